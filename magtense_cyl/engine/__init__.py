@@ -1,0 +1,1 @@
+"""Validation, the compiled kernels and all that is computed with them."""
