@@ -8,8 +8,9 @@ __version__ = "0.1.0"
 _HOMES = {
     "tiles": ["Tiles"],
     "constants": ["MU0"],
-    "builders": ["cylinder_tile", "halbach_ring"],
-    "refinement": ["refine"],
+    "builders.cylinder": ["cylinder_tile"],
+    "builders.ring": ["halbach_ring"],
+    "builders.refinement": ["refine"],
     "engine.fields": ["H_field", "B_field", "field_tensor", "H_gradient"],
     "engine.forces": ["force_torque", "assembly_forces"],
     "engine.curves": ["Curve"],
