@@ -1,0 +1,94 @@
+"""What assigning to an attribute of a `Tiles` does, side effects included."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from magtense_cyl.constants import TileType
+from magtense_cyl.tiles import axes, forms
+from magtense_cyl.tiles.attributes import ATTRIBUTES
+from magtense_cyl.tiles.forms import Rows
+
+if TYPE_CHECKING:
+    from magtense_cyl.tiles import Tiles
+
+
+def store(tiles: Tiles, name: str, entries: NDArray[Any], rows: Rows | None) -> None:
+    """Write `rows` in place, or replace the whole array. There are no side effects."""
+    spec = ATTRIBUTES[name]
+    if spec.dtype is np.int32:
+        forms.require_integers(name, entries, rows)
+    old = getattr(tiles, "_" + name)
+    if rows is not None:
+        old[rows] = entries
+        return
+    # As in MagTense, the caller's array becomes the storage, provided it can serve as such.
+    usable = entries.shape == old.shape and entries.dtype == spec.dtype
+    if not (usable and entries.flags.f_contiguous and entries.flags.writeable):
+        entries = spec.filled(len(old), entries)
+    vars(tiles)["_" + name] = entries
+
+
+def _assign_plain(tiles: Tiles, name: str, value: Any) -> None:
+    array = getattr(tiles, "_" + name)
+    store(tiles, name, *forms.unpack(name, value, array.shape[1:], len(array)))
+
+
+def _assign_rot(tiles: Tiles, name: str, value: Any) -> None:
+    given, rows = forms.unpack(name, value, (3,), len(tiles.rot))
+    spheroid = tiles.tile_type[... if rows is None else rows] == TileType.SPHEROID.value
+    if np.count_nonzero(spheroid):
+        given = np.where(spheroid[..., None], axes.spheroid_angles(given), given)
+    store(tiles, name, given if rows is not None else given.copy(), rows)
+
+
+def _store_axes(tiles: Tiles, new: tuple[axes.Floats, ...], rows: Rows | None) -> None:
+    for name, axis in zip(("u_ea", "u_oa1", "u_oa2"), new, strict=False):
+        store(tiles, name, axis, rows)
+    where = ... if rows is None else rows
+    with np.errstate(invalid="ignore"):  # an infinite remanence is reported at the field call
+        store(tiles, "M", tiles.M_rem[where][..., None] * new[0], rows)
+
+
+def assign_direction(tiles: Tiles, name: str, value: Any, *, transverse: bool = False) -> None:
+    """Set the easy axis from a vector. With an index, u_oa1 and u_oa2 follow if `transverse`."""
+    n = len(tiles.u_ea)
+    if not forms.is_indexed(value):
+        value = forms.numbers(name, value)
+        if value.ndim == 2 and value.shape[1] == 3 and 0 < len(value) < n:
+            value, transverse = (value, slice(len(value))), True  # MagTense sets the first tiles
+    given, rows = forms.unpack(name, value, (3,), n)
+    direction = given.astype(np.float64)
+    length = axes.length(direction)
+    usable = np.isfinite(length) & (length > 0)
+    forms.refuse(name, ~usable, direction, rows, "must be a finite, nonzero direction")
+    new = axes.axes_from_direction(direction)
+    _store_axes(tiles, new if rows is None or transverse else new[:1], rows)
+
+
+def assign_angles(tiles: Tiles, value: Any, index: Any = None, seed: Any = 42) -> None:
+    """Set all three axes from [polar, azimuth]. None stands for random angles."""
+    name, n = "mag_angle", len(tiles.u_ea)
+    rows = None if index is None else forms.select(name, index, n)
+    if value is None:
+        value = axes.random_angles(n, seed)[... if rows is None else rows]
+    angles = forms.fit(name, value, (2,), forms.count_of(rows, n), rows).astype(np.float64)
+    forms.refuse(name, ~np.isfinite(angles).all(axis=-1), angles, rows, "must be finite")
+    _store_axes(tiles, axes.axes_from_angles(angles), rows)
+
+
+def setter(name: str) -> Callable[[Tiles, Any], None]:
+    """The function behind `tiles.<name> = value`."""
+    special: dict[str, Callable[[Tiles, str, Any], None]]
+    special = {"rot": _assign_rot, "u_ea": assign_direction}
+    assign = special.get(name, _assign_plain)
+
+    def set_attribute(tiles: Tiles, value: Any) -> None:
+        if value is not None:
+            assign(tiles, name, value)
+
+    return set_attribute

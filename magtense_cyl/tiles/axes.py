@@ -1,0 +1,60 @@
+"""Material axes and spheroid angles, for one tile or for an array of them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Axes = tuple[Floats, Floats, Floats]
+
+DECIMALS = 9
+"""MagTense rounds its axes to this many decimals, and its results depend on that."""
+
+
+def _vectors(*components: Any) -> Floats:
+    vectors = np.empty((*np.shape(components[0]), 3))
+    vectors[..., 0], vectors[..., 1], vectors[..., 2] = components
+    return vectors
+
+
+def _cross(a: Floats, b: Floats) -> Floats:
+    # np.cross costs ten times as much on one vector, which is felt in a loop over tiles.
+    (ax, ay, az), (bx, by, bz) = a.T, b.T
+    return _vectors(ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx)
+
+
+def length(vectors: Floats) -> Floats:
+    """The norms of vectors (..., 3), free of overflow and underflow."""
+    return np.hypot.reduce(vectors, axis=-1)
+
+
+def axes_from_direction(direction: Floats) -> Axes:
+    """MagTense's (u_ea, u_oa1, u_oa2) for nonzero directions of shape (3,) or (n, 3)."""
+    u_ea = (direction / length(direction)[..., None]).round(DECIMALS)
+    along_x = (direction[..., 1] == 0) & (direction[..., 2] == 0)
+    u_oa1 = _cross(u_ea, _vectors(~along_x, along_x, 0)).round(DECIMALS)
+    return u_ea, u_oa1, _cross(u_ea, u_oa1).round(DECIMALS)
+
+
+def axes_from_angles(angles: Floats) -> Axes:
+    """MagTense's (u_ea, u_oa1, u_oa2) for [polar, azimuth] of shape (2,) or (n, 2)."""
+    (sin_p, sin_a), (cos_p, cos_a) = np.sin(angles).T, np.cos(angles).T
+    x, y = sin_p * cos_a, sin_p * sin_a
+    return (
+        _vectors(x, y, cos_p).round(DECIMALS),
+        _vectors(y, -x, 0),
+        _vectors(x * cos_p, y * cos_p, -sin_p * sin_p),
+    )
+
+
+def random_angles(n: int, seed: Any) -> Floats:
+    """MagTense's random [polar, azimuth] for `n` tiles. They are not uniform on the sphere."""
+    return np.random.default_rng(seed).random((n, 2)) * (np.pi, 2 * np.pi)
+
+
+def spheroid_angles(direction: ArrayLike) -> Floats:
+    """The `rot` angles that turn local z onto directions (..., 3). Zero gives no rotation."""
+    # Adding zero turns -0.0 into 0.0, whose arctangent would otherwise be a half turn.
+    x, y, z = np.moveaxis(np.asarray(direction, np.float64) + 0.0, -1, 0)
+    return _vectors(-np.arctan2(y, z), np.arctan2(x, np.hypot(y, z)), 0) + 0.0
