@@ -1,0 +1,118 @@
+"""The way from structs to `Tiles`."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from magtense_cyl.errors import TileError
+from magtense_cyl.structs.colors import named_color
+from magtense_cyl.structs.extras import extras_of
+from magtense_cyl.structs.fields import FIELDS, check_field_name
+from magtense_cyl.structs.records import Record, tile_records
+from magtense_cyl.structs.values import as_numbers, as_text, is_empty
+from magtense_cyl.tiles import Tile, Tiles, concatenate, from_arrays, take
+
+
+def _one_value(name: str, value: Any, index: int) -> Any:
+    field = FIELDS[name]
+    if is_empty(value):
+        return field.default
+    try:
+        if name == "color" and (text := as_text(value)) is not None:
+            return named_color(text)
+        return as_numbers(value, field.shape)
+    except ValueError as error:
+        raise TileError(f"tile {index}: {name} {error}") from None
+
+
+def _stacked(values: list[Any], shape: tuple[int, ...]) -> NDArray[np.float64] | None:
+    """All values in one step if they are numbers of one fitting shape, as they mostly are."""
+    try:
+        array = np.array(values)
+    except (ValueError, TypeError):
+        return None
+    if array.dtype.kind not in "biuf" or tuple(k for k in array.shape[1:] if k != 1) != shape:
+        return None
+    return array.reshape(len(values), *shape).astype(np.float64)
+
+
+def _column(name: str, structs: Sequence[Record], first: int) -> NDArray[np.float64]:
+    field = FIELDS[name]
+    values = [struct.get(name, field.default) for struct in structs]
+    column = _stacked(values, field.shape)
+    if column is None:
+        column = np.array([_one_value(name, value, i) for i, value in enumerate(values, first)])
+    if field.integer:
+        wrong = np.flatnonzero((column != np.round(column)) | (np.abs(column) >= 2**31))
+        if wrong.size:
+            raise TileError(
+                f"tile {first + wrong[0]}: {name} must be a whole number that fits an int32, "
+                f"not {column[wrong[0]]}"
+            )
+    return column
+
+
+def _extras(structs: Sequence[Record], first: int) -> list[dict[str, Any]]:
+    extra_names: dict[tuple[str, ...], list[str]] = {}
+    extras = []
+    for index, struct in enumerate(structs, first):
+        names = tuple(struct)
+        if names not in extra_names:
+            extra_names[names] = [name for name in names if name not in FIELDS]
+            for name in extra_names[names]:
+                check_field_name(str(name), f"tile {index}")
+        extras.append(extras_of(struct, extra_names[names]))
+    return extras
+
+
+def _from_structs(structs: Sequence[Record], first: int) -> Tiles:
+    """`first` is the number of the first struct among all the caller's tiles, for messages."""
+    extras = _extras(structs, first)
+    arrays: dict[str, NDArray[np.float64]] = {}
+    for name, field in FIELDS.items():
+        column = _column(name, structs, first)
+        if field.column is None:
+            arrays[field.attribute] = column
+        else:
+            rows = arrays.setdefault(field.attribute, np.empty((len(structs), 3)))
+            rows[:, field.column] = column
+    tiles = from_arrays(len(structs), **arrays)
+    if any(extras):
+        tiles._extras = extras
+    return tiles
+
+
+def _origin(item: Any) -> int | None:
+    """Equal for neighbours that can be converted together."""
+    if isinstance(item, Tile):
+        return id(item._parent)
+    return 0 if isinstance(item, Tiles) else None
+
+
+def as_tiles(tiles: Any) -> Tiles:
+    """Tiles in any accepted form as a `Tiles`. A `Tiles` itself is returned, not copied.
+
+    Accepted are `Tile` proxies, `MagTile` structs, dicts and namespaces with Matlab's field
+    names, whatever `scipy.io.loadmat` makes of struct and cell arrays, the whole dict it returns
+    if one variable holds tiles, and lists of any of these. Missing and empty fields take the
+    defaults of `MagTile`; extra ones are kept for `to_structs`. The input is never changed.
+    """
+    if isinstance(tiles, Tiles):
+        return tiles
+    parts: list[Tiles] = []
+    count = 0
+    for _, neighbours in itertools.groupby(tile_records(tiles), _origin):
+        run: list[Any] = list(neighbours)
+        if isinstance(run[0], Tiles):
+            parts.append(concatenate(run))
+        elif isinstance(run[0], Tile):
+            parts.append(take(run[0]._parent, [tile._index for tile in run]))
+        else:
+            parts.append(_from_structs(run, count))
+        count += len(parts[-1])
+    if len(parts) == 1:
+        return parts[0]
+    return concatenate(parts) if parts else from_arrays(0)
