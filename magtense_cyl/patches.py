@@ -33,6 +33,11 @@ class Face(ABC):
         points, along_u, along_v = np.moveaxis(basis, 1, -1) @ self.vectors
         return self.origin + points, np.cross(along_u, along_v)
 
+    def points(self, u: ArrayLike, v: ArrayLike) -> Array:
+        """Return the points alone."""
+        basis = self._basis(*np.broadcast_arrays(np.asarray(u, float), np.asarray(v, float)))
+        return self.origin + np.moveaxis(basis[0], 0, -1) @ self.vectors
+
     def placed(self, rotation: Array, offset: Array) -> Self:
         """Return the patch turned about the origin and then moved."""
         origin = offset + rotation @ self.origin
