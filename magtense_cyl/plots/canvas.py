@@ -65,6 +65,15 @@ def make_equal(ax: Any) -> None:
     ax.set_box_aspect((1, 1, 1), zoom=0.92)
 
 
+def space_labels(ax: Any) -> None:
+    """Keep long tick labels, such as millimetres written in metres, clear of each other."""
+    ax.locator_params(nbins=5, steps=[1, 2, 5, 10])
+    ax.tick_params(labelsize="small")
+    ax.tick_params(axis="z", pad=6)
+    ax.xaxis.labelpad = ax.yaxis.labelpad = 8
+    ax.zaxis.labelpad = 12
+
+
 def arrow_lines(middles: Array, arrows: Array) -> Array:
     """Return each arrow as one line, (m, 9, 3), with four barbs so that it reads from any side."""
     away = np.eye(3)[np.abs(arrows).argmin(axis=1)]

@@ -69,14 +69,19 @@ def draw_plan(ax: Any, tiles: Tiles) -> None:
     a, b, c, d = mesh.quads.swapaxes(0, 1)
     areas = np.abs(np.cross(c - a, d - b)[:, 2]) / 4 * ~mesh.mirrored
     sizes = np.sqrt(np.bincount(mesh.owners, areas, len(tiles)))
-    shown = np.flatnonzero(sizes)
-    middles, directions = meshes.label_points(tiles)[shown, :2], meshes.unit_vectors(tiles.M[shown])
-    draw_flat_arrows(ax, middles, 0.6 * sizes[shown, None] * directions[:, :2], "black")
+    middles, arrows = meshes.magnetization_arrows(tiles, 0.85 * sizes)
+    draw_flat_arrows(ax, middles[:, :2], arrows[:, :2], "black")
+    if not sizes.any():
+        return
+    # Of tiles that lie above one another, the top one gives its number.
+    centers = meshes.label_points(tiles)
+    spots = np.rint(centers[:, :2] / (1e-3 * sizes.max())).tolist()
+    shown = {tuple(spots[i]): i for i in np.argsort(centers[:, 2], kind="stable") if sizes[i]}
     if len(shown) <= _MOST_NUMBERS:
-        left_of_arrow = directions[:, [1, 0]] * (-1, 1)
-        places = middles + 0.22 * sizes[shown, None] * left_of_arrow
-        for i, place in zip(shown, places, strict=True):
-            ax.text(*place, str(i), ha="center", va="center", fontsize="small", zorder=5)
+        left_of_arrow = meshes.unit_vectors(tiles.M)[:, [1, 0]] * (-1, 1)
+        places = centers[:, :2] + 0.2 * sizes[:, None] * left_of_arrow
+        for i in shown.values():
+            ax.text(*places[i], str(i), ha="center", va="center", fontsize="small", clip_on=True)
 
 
 def draw_flat_arrows(ax: Any, middles: Array, arrows: Array, color: str) -> None:

@@ -46,18 +46,17 @@ def tessellate(tiles: Tiles) -> Mesh:
     """Mesh all tiles. Tiles of one shape share the work, and many tiles get coarser curves."""
     n = len(tiles)
     step = math.radians(7.5 if n <= 30 else 15 if n <= 300 else 30)
-    rotations = geometry.rotation_matrices(tiles.rot)
-    unplaced = from_arrays(n, **{name: getattr(tiles, name) for name in _SHAPE})
+    unplaced, rotations, offsets = _split_placement(tiles)
     groups: dict[bytes, list[int]] = {}
     for i in range(n):
-        key = b"".join(getattr(tiles, name)[i].tobytes() for name in _SHAPE)
+        key = b"".join(getattr(unplaced, name)[i].tobytes() for name in _SHAPE)
         groups.setdefault(key, []).append(i)
 
     parts = [Mesh(np.empty((0, 4, 3)), np.empty(0, np.intp), np.empty(0, bool), np.empty((0, 3)))]
     for group in groups.values():
         local, rows = _local_mesh(unplaced, group[0], step), np.array(group)
         quads, outline = (
-            points.reshape(-1, 3) @ rotations[rows].swapaxes(1, 2) + tiles.offset[rows, None]
+            points.reshape(-1, 3) @ rotations[rows].swapaxes(1, 2) + offsets[rows, None]
             for points in local
         )
         for k, (which, signs) in enumerate(_images(tiles, rows)):
@@ -68,14 +67,13 @@ def tessellate(tiles: Tiles) -> Mesh:
     return Mesh._make(np.concatenate(column) for column in zip(*parts, strict=True))
 
 
-def magnetization_arrows(tiles: Tiles) -> tuple[Array, Array]:
-    """Return the middles and vectors of arrows along M, each sized to its tile or image."""
-    middles, sizes = label_points(tiles), np.cbrt(np.abs(geometry.volumes(tiles)))
-    directions = np.array(tiles.M)
+def magnetization_arrows(tiles: Tiles, sizes: Array) -> tuple[Array, Array]:
+    """Return the middles and vectors of arrows along M that fit tiles of the given sizes."""
+    middles, directions = label_points(tiles), np.array(tiles.M)
     # A coil's M is its current, and its arrow the direction of its moment.
     coils = tiles.tile_type == TileType.COIL
     directions[coils] = geometry.rotation_matrices(tiles.rot[coils])[..., 2] * tiles.M[coils, 2:]
-    sizes[coils] = tiles.size[coils, :2].max(axis=1)
+    sizes = np.where(coils, tiles.size[:, :2].max(axis=1), sizes)
     vectors = 0.7 * sizes[:, None] * unit_vectors(directions)
 
     arrows = [np.stack([middles, vectors], axis=1)]
@@ -101,6 +99,19 @@ def unit_vectors(vectors: Array) -> Array:
     """Normalise along the last axis. Zero vectors stay zero."""
     length = np.linalg.norm(vectors, axis=-1, keepdims=True)
     return vectors / np.where(length > 0, length, 1)
+
+
+def _split_placement(tiles: Tiles) -> tuple[Tiles, Array, Array]:
+    """Return the bare shapes, and the rotations and offsets that place them.
+
+    A segment's theta0 and z0 count as placement, so that the segments of a ring are one shape.
+    """
+    shapes = from_arrays(len(tiles), **{name: getattr(tiles, name) for name in _SHAPE})
+    segments = (tiles.tile_type == TileType.SEGMENT)[:, None]
+    theta0, z0 = np.where(segments, tiles.center_pos[:, 1:], 0).T
+    shapes.center_pos[segments[:, 0], 1:] = 0
+    rotations = geometry.rotation_matrices(tiles.rot + np.outer(theta0, (0, 0, 1)))
+    return shapes, rotations, tiles.offset + z0[:, None] * rotations[..., 2]
 
 
 def _images(tiles: Tiles, rows: NDArray[np.intp]) -> Iterator[tuple[NDArray[np.bool_], Array]]:

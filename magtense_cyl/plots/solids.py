@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from magtense_cyl import geometry
 from magtense_cyl.plots import canvas, meshes
 from magtense_cyl.structs import as_tiles
 
@@ -28,9 +29,7 @@ def draw_tiles(ax: Any, tiles: Any, arrows: bool = True) -> None:
         facing = np.abs(meshes.unit_vectors(np.cross(c - a, d - b)) @ _LIGHT)[:, None]
         shaded = 0.65 * tiles.color[mesh.owners] + 0.35 * facing
         colors = np.column_stack([shaded, ink * np.where(mesh.mirrored, 0.1, 0.3)])
-        bodies = art3d.Poly3DCollection(
-            mesh.quads, facecolors=colors.clip(0, 1), linewidths=0, antialiased=False
-        )
+        bodies = art3d.Poly3DCollection(mesh.quads, facecolors=colors.clip(0, 1), linewidths=0)
         ax.add_collection(bodies, autolim=False)
         canvas.include(ax, mesh.quads.reshape(-1, 3), had_data)
     if len(mesh.outline):
@@ -42,7 +41,9 @@ def draw_tiles(ax: Any, tiles: Any, arrows: bool = True) -> None:
 def draw_magnetization(ax: Any, tiles: Any, width: float = 1.5) -> None:
     """Draw an arrow along the M of each tile and mirror image, sized to the tile."""
     canvas.art3d(ax)
-    lines = canvas.arrow_lines(*meshes.magnetization_arrows(as_tiles(tiles)))
+    tiles = as_tiles(tiles)
+    sizes = np.cbrt(np.abs(geometry.volumes(tiles)))
+    lines = canvas.arrow_lines(*meshes.magnetization_arrows(tiles, sizes))
     if len(lines):
         # One broken line draws far faster than a collection of thousands.
         path = np.pad(lines, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 3)
