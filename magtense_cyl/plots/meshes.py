@@ -67,8 +67,10 @@ def tessellate(tiles: Tiles) -> Mesh:
     return Mesh._make(np.concatenate(column) for column in zip(*parts, strict=True))
 
 
-def magnetization_arrows(tiles: Tiles, sizes: Array) -> tuple[Array, Array]:
-    """Return the middles and vectors of arrows along M that fit tiles of the given sizes."""
+def magnetization_arrows(tiles: Tiles, sizes: Array | None = None) -> tuple[Array, Array]:
+    """Return the middles and vectors of arrows along M, scaled to `sizes` or else the volumes."""
+    if sizes is None:
+        sizes = np.cbrt(np.abs(geometry.volumes(tiles)))
     middles, directions = label_points(tiles), np.array(tiles.M)
     # A coil's M is its current, and its arrow the direction of its moment.
     coils = tiles.tile_type == TileType.COIL

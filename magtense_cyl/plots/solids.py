@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from magtense_cyl import geometry
 from magtense_cyl.plots import canvas, meshes
 from magtense_cyl.structs import as_tiles
 
@@ -41,9 +40,7 @@ def draw_tiles(ax: Any, tiles: Any, arrows: bool = True) -> None:
 def draw_magnetization(ax: Any, tiles: Any, width: float = 1.5) -> None:
     """Draw an arrow along the M of each tile and mirror image, sized to the tile."""
     canvas.art3d(ax)
-    tiles = as_tiles(tiles)
-    sizes = np.cbrt(np.abs(geometry.volumes(tiles)))
-    lines = canvas.arrow_lines(*meshes.magnetization_arrows(tiles, sizes))
+    lines = canvas.arrow_lines(*meshes.magnetization_arrows(as_tiles(tiles)))
     if len(lines):
         # One broken line draws far faster than a collection of thousands.
         path = np.pad(lines, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 3)
