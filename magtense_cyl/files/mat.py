@@ -1,0 +1,87 @@
+"""Reading and writing Matlab's .mat files."""
+
+import io
+import re
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from magtense_cyl.files import mat5, mat73
+from magtense_cyl.files.reading import PathLike, naming, read_bytes
+
+_HEADER = 128
+_OCTAVE_MATRIX = re.compile(rb"# Created by Octave.*\n# name:.*\n# type: matrix\s+# rows:")
+_OCTAVE_FORMATS = {
+    b"# Created by Octave": "Octave's text format",
+    b"Octave-1-": "Octave's binary format",
+    b"\x89HDF": "plain HDF5",
+}
+
+
+def is_mat(content: bytes) -> bool:
+    """Whether a file claims to be a .mat file, or one of Octave's stand-ins for it."""
+    marked = content[124:_HEADER] in (b"\0\1IM", b"\1\0MI", b"\0\2IM")
+    return marked or content.startswith((b"MATLAB 5.0", b"MATLAB 7.3", *_OCTAVE_FORMATS))
+
+
+def is_octave_matrix(content: bytes) -> bool:
+    """Whether a file holds nothing but one two-dimensional matrix, in Octave's text format."""
+    return content.count(b"# name:") == 1 and bool(_OCTAVE_MATRIX.match(content))
+
+
+def variables(content: bytes) -> Mapping[str, mat5.Variable]:
+    """The variables of a .mat file by name, none of them unpacked yet."""
+    for magic, kind in _OCTAVE_FORMATS.items():
+        if content.startswith(magic):
+            raise ValueError(
+                f"this is {kind}, not a .mat file; in Octave use save('-v7', file, name), "
+                "after rmfield(tiles, 'bdryCdts') if that holds a function handle"
+            )
+    if not is_mat(content):
+        raise ValueError("this is not a .mat file of version 5 to 7.3; save it with -v7")
+    if len(content) < _HEADER:
+        raise mat5.damaged("it ends within its header")
+    return (mat73 if content[124:_HEADER] == b"\0\2IM" else mat5).variables(content)
+
+
+def read_mat(path: PathLike) -> dict[str, Any]:
+    """Every variable of a .mat file of version 5 to 7.3, as `scipy.io.loadmat` gives them."""
+    with naming(path):
+        return {name: found.load() for name, found in variables(read_bytes(path)).items()}
+
+
+def choose(
+    found: Collection[str], name: str | None, candidates: list[str], what: str, option: str
+) -> str:
+    """The variable that the user named, or else the only candidate."""
+    listing = ", ".join(found) or "none, as when Octave fails to save a function handle"
+    if name is not None:
+        if name not in found:
+            raise ValueError(f"there is no variable {name!r}; the file has {listing}")
+        return name
+    if not candidates:
+        raise ValueError(f"no variable holds {what}; the file has {listing}")
+    if len(candidates) > 1:
+        raise ValueError(
+            f"several variables may hold {what}: {', '.join(candidates)}; "
+            f"name one with variable= ({option})"
+        )
+    return candidates[0]
+
+
+def refuse_variable(name: str | None) -> None:
+    """Refuse the name of a variable for a file that has none."""
+    if name is not None:
+        raise ValueError(f"the variable {name!r} was asked for, but this is not a .mat file")
+
+
+def encode(contents: Mapping[str, Any]) -> bytes:
+    """A file of these variables in version 5, which Matlab, Octave and SciPy all read."""
+    from scipy.io import savemat
+    from scipy.io.matlab import MatWriteError
+
+    buffer = io.BytesIO()
+    try:
+        savemat(buffer, dict(contents), long_field_names=True, oned_as="row")
+    except MatWriteError as error:
+        raise ValueError(error) from None
+    return buffer.getvalue()

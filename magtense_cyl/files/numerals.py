@@ -1,0 +1,77 @@
+"""Numbers as people spell them, and which of comma and point is the decimal mark."""
+
+import re
+from collections.abc import Iterable
+
+from magtense_cyl.files.reading import quoted
+
+_SIGN = "[-+\u2212]?"
+_EXPONENT = f"(?:[eEdD]{_SIGN}[0-9]+)?"
+_SPACERS = " '\u00a0\u202f\u2009\u2019"
+_OTHER = {".": ",", ",": "."}
+_PLAIN = {
+    mark: re.compile(
+        f"{_SIGN}(?:(?:[0-9]+(?:[{mark}][0-9]*)?|[{mark}][0-9]+){_EXPONENT}|(?i:nan|inf|infinity))"
+    )
+    for mark in _OTHER
+}
+_GROUPED = {
+    mark: re.compile(
+        f"{_SIGN}[1-9][0-9]{{0,2}}([{other}{_SPACERS}])[0-9]{{3}}(?:\\1[0-9]{{3}})*(?:[{mark}][0-9]+)?"
+    )
+    for mark, other in _OTHER.items()
+}
+_TO_PYTHON = {
+    mark: str.maketrans(f"{mark}\u2212dD", ".-ee", other + _SPACERS)
+    for mark, other in _OTHER.items()
+}
+
+
+def parse(cell: str, mark: str) -> float | None:
+    """The cell's value with this decimal mark, or None if it is not a number."""
+    if _PLAIN[mark].fullmatch(cell) or _GROUPED[mark].fullmatch(cell):
+        return float(cell.translate(_TO_PYTHON[mark]))
+    return None
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number with either decimal mark."""
+    return not cell.endswith(",") and any(parse(cell, mark) is not None for mark in _OTHER)
+
+
+def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str | None) -> str:
+    """The decimal mark of a table's (line, cell) pairs. Refuses what could mean two things."""
+    proof: dict[str, tuple[int, str]] = {}  # by decimal mark: a cell that allows no other
+    unclear: dict[str, tuple[int, str]] = {}  # by the mark in it: a cell such as 1,234
+    grouped = whole = False
+    for line, cell in cells:
+        if "," not in cell and "." not in cell:
+            whole = whole or cell.lstrip("+-").isdigit()
+            continue
+        marks = [mark for mark in _OTHER if parse(cell, mark) is not None]
+        if len(marks) == 2:
+            unclear.setdefault("," if "," in cell else ".", (line, cell))
+        elif marks:
+            proof.setdefault(marks[0], (line, cell))
+            grouped = grouped or _OTHER[marks[0]] in cell
+    if len(proof) == 2:
+        (first, one), (second, other) = proof.values()
+        raise ValueError(
+            f"line {second}: {quoted(other)} has another decimal mark "
+            f"than {quoted(one)} on line {first}"
+        )
+    if proof:
+        (mark,) = proof
+        doubt = None if grouped else unclear.get(_OTHER[mark])
+    elif delimiter == ";":
+        # Semicolons go with decimal commas. A program that writes 1.250 also writes 0.000.
+        mark = "," if "," in unclear else "."
+        doubt = unclear.get(".") if whole or mark == "," else None
+    else:
+        mark, doubt = ".", unclear.get(",")
+    if doubt:
+        raise ValueError(
+            f"line {doubt[0]}: the mark in {quoted(doubt[1])} may be a decimal mark or separate "
+            "thousands; give the decimal mark as decimal='.' or ',' (--decimal)"
+        )
+    return mark

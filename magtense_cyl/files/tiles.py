@@ -1,0 +1,52 @@
+"""Loading and saving tiles, whatever the format."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from magtense_cyl.errors import warn
+from magtense_cyl.files import mat, reading, standalone, tile_csv, tile_json, tile_mat
+from magtense_cyl.files.atomic import atomic_write, check_output
+from magtense_cyl.files.reading import PathLike
+from magtense_cyl.structs import as_tiles
+from magtense_cyl.tiles import Tiles
+
+WRITERS = {".mat": tile_mat.encode, ".json": tile_json.encode, ".csv": tile_csv.encode}
+
+
+def load_tiles(path: PathLike, variable: str | None = None, *, decimal: str | None = None) -> Tiles:
+    """Read tiles from a .mat, JSON or CSV file, or a tile file of MagTense's stand-alone program.
+
+    The content decides the format. `variable` picks among the variables of a .mat file, and
+    `decimal` ("." or ",") settles a table whose decimal mark is ambiguous.
+    """
+    with reading.naming(path):
+        content = reading.read_bytes(path)
+        if mat.is_mat(content):
+            return tile_mat.parse(content, variable)
+        mat.refuse_variable(variable)
+        text, guessed = reading.decode(content)
+        if Path(path).suffix.lower() == ".json" or text.lstrip().startswith(("{", "[")):
+            tiles = tile_json.parse(text)
+        elif standalone.is_tile_file(text):
+            tiles = standalone.parse(text)
+        else:
+            tiles = tile_csv.parse(text, decimal)
+    if guessed and not str(getattr(tiles, "_extras", "")).isascii():
+        warn(f"{os.fspath(path)} is not UTF-8; the text in it was read as Windows-1252")
+    return tiles
+
+
+def save_tiles(path: PathLike, tiles: Any) -> None:
+    """Write tiles as .mat, .json or .csv, by the ending of `path`. Every attribute is exact.
+
+    If writing fails, a file that was at `path` stays as it was.
+    """
+    writer = WRITERS[check_output(path, WRITERS)]
+    tiles = as_tiles(tiles)
+    with reading.naming(f"cannot write {os.fspath(path)}"):
+        reading.check_count(len(tiles), reading.MAX_TILES, "tiles")
+        content = writer(tiles)
+        reading.check_size(len(content), "the file")
+    with atomic_write(path) as stream:
+        stream.write(content)
