@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 import numpy as np
@@ -60,6 +60,9 @@ class Tiles:
     use_sym: _Stored[np.int32]
     sym_op: _Stored[np.float64]
 
+    _extras: Sequence[dict[str, Any]] = ()
+    """For the leading tiles, the struct fields that have no attribute. Never changed in place."""
+
     @legacy.accepting_order_2_2
     def __init__(
         self,
@@ -98,12 +101,13 @@ class Tiles:
         new = {"_" + name: spec.filled(n, arrays.get(name)) for name, spec in ATTRIBUTES.items()}
         vars(self).update(new, _n=n)
 
-    def _append(self, other: Tiles) -> None:
-        vars(self).update(vars(concatenate([self, other])))
+    def _become(self, other: Tiles) -> None:
+        """Take over the storage of `other`, so that all who hold this object see the change."""
+        vars(self).update(vars(other))
 
     def _add_tiles(self, n: int) -> None:
         """Append `n` default tiles, whose `M` and axes are zero."""
-        self._append(from_arrays(n))
+        self._become(concatenate([self, from_arrays(n)]))
 
     @property
     def n(self) -> int:
@@ -115,7 +119,7 @@ class Tiles:
         self._n = _tile_count(value)
 
     def set_easy_axis(
-        self, val: ArrayLike | None = None, idx: int | None = None, seed: int | None = 42
+        self, val: ArrayLike | None = None, idx: int | slice | None = None, seed: int | None = 42
     ) -> None:
         """Set the axes from [polar, azimuth], and `M` to `M_rem * u_ea`.
 
@@ -126,16 +130,37 @@ class Tiles:
 
     def add_uniform_field(self, H_app: ArrayLike) -> int:
         """Append a tile that stands for the applied field `H_app` in A/m. Return its index."""
-        index = len(self.M)
-        field = forms.fit("H_app", H_app, (3,), 1)
-        kind = TileType.UNIFORM_FIELD
-        self._append(from_arrays(1, tile_type=kind, M=field, incl_it=0, color=[0.5] * 3))
-        return index
+        M = forms.fit("H_app", H_app, (3,), 1)
+        field = from_arrays(1, tile_type=TileType.UNIFORM_FIELD, M=M, incl_it=0, color=[0.5] * 3)
+        self._become(concatenate([self, field]))
+        return self._n - 1
+
+    def refine_prism(self, idx: ArrayLike | Iterable[int], mat: ArrayLike) -> None:
+        """Cut the prisms `idx`, in that order, into `mat = [nx, ny, nz]` equal ones.
+
+        The last child takes its parent's place and the others are appended, so existing tiles
+        keep their numbers. Children keep every property of their parent.
+        """
+        from magtense_cyl.tiles.splitting import split_prisms  # it is built on this module
+
+        self._become(split_prisms(self, idx, mat))
 
     def copy(self) -> Self:
         """A copy that shares no array with this object."""
         twin = object.__new__(type(self))
         twin.__setstate__(vars(self))
+        return twin
+
+    if not TYPE_CHECKING:  # a checker would take this as leave to assign any name
+
+        def __setattr__(self, name: str, value: Any) -> None:
+            if name not in ATTRIBUTES and not name.startswith("_"):
+                assignment.warn_if_mistaken(name)
+            object.__setattr__(self, name, value)
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        twin._become(self)
         return twin
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -175,12 +200,10 @@ class Tiles:
 
     def __add__(self, other: Tiles | Tile) -> Tiles:
         if isinstance(other, Tile):
-            other = take(other._parent, [other._index])
+            other = other.copy()
         return concatenate([self, other]) if isinstance(other, Tiles) else NotImplemented
 
-    def __radd__(self, other: int | Tile) -> Tiles:
-        if isinstance(other, Tile):
-            return take(other._parent, [other._index]) + self
+    def __radd__(self, other: int) -> Tiles:
         return self.copy() if isinstance(other, int) and other == 0 else NotImplemented
 
     def __str__(self) -> str:
@@ -228,11 +251,22 @@ def from_arrays(n: int, **arrays: Any) -> Tiles:
 def take(tiles: Tiles, indices: ArrayLike | slice) -> Tiles:
     """A copy of the tiles that `indices` selects, in that order. Repeats are allowed."""
     rows = np.atleast_1d(forms.select("indices", indices, len(tiles.M)))
-    return from_arrays(len(rows), **{name: getattr(tiles, name)[rows] for name in ATTRIBUTES})
+    taken = from_arrays(len(rows), **{name: getattr(tiles, name)[rows] for name in ATTRIBUTES})
+    if tiles._extras:
+        extras = _padded_extras(tiles)
+        taken._extras = [extras[row] for row in rows]
+    return taken
 
 
 def concatenate(parts: Iterable[Tiles]) -> Tiles:
     """A new object with the tiles of all `parts`, in order."""
     parts = list(parts) or [from_arrays(0)]
     arrays = {name: np.concatenate([getattr(p, name) for p in parts]) for name in ATTRIBUTES}
-    return from_arrays(len(arrays["M"]), **arrays)
+    joined = from_arrays(len(arrays["M"]), **arrays)
+    if any(part._extras for part in parts):
+        joined._extras = [extra for part in parts for extra in _padded_extras(part)]
+    return joined
+
+
+def _padded_extras(tiles: Tiles) -> list[dict[str, Any]]:
+    return [*tiles._extras, *[{}] * (len(tiles.M) - len(tiles._extras))]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from magtense_cyl.constants import TileType
+from magtense_cyl.errors import warn
 from magtense_cyl.tiles import axes, forms
 from magtense_cyl.tiles.attributes import ATTRIBUTES
 from magtense_cyl.tiles.forms import Rows
@@ -28,7 +29,9 @@ def store(tiles: Tiles, name: str, entries: NDArray[Any], rows: Rows | None) -> 
         return
     # As in MagTense, the caller's array becomes the storage, provided it can serve as such.
     usable = entries.shape == old.shape and entries.dtype == spec.dtype
-    if not (usable and entries.flags.f_contiguous and entries.flags.writeable):
+    usable = usable and entries.flags.f_contiguous and entries.flags.writeable
+    # Two attributes in one array would overwrite each other, as `M = u_ea` would on a new axis.
+    if not usable or any(entries is array for array in vars(tiles).values() if array is not old):
         entries = spec.filled(len(old), entries)
     vars(tiles)["_" + name] = entries
 
@@ -40,18 +43,19 @@ def _assign_plain(tiles: Tiles, name: str, value: Any) -> None:
 
 def _assign_rot(tiles: Tiles, name: str, value: Any) -> None:
     given, rows = forms.unpack(name, value, (3,), len(tiles.rot))
-    spheroid = tiles.tile_type[... if rows is None else rows] == TileType.SPHEROID.value
+    where = ... if rows is None else rows
+    spheroid = tiles.tile_type[where] == TileType.SPHEROID.value
     if np.count_nonzero(spheroid):
         given = np.where(spheroid[..., None], axes.spheroid_angles(given), given)
-    store(tiles, name, given if rows is not None else given.copy(), rows)
+    tiles.rot[where] = given
 
 
 def _store_axes(tiles: Tiles, new: tuple[axes.Floats, ...], rows: Rows | None) -> None:
-    for name, axis in zip(("u_ea", "u_oa1", "u_oa2"), new, strict=False):
-        store(tiles, name, axis, rows)
     where = ... if rows is None else rows
+    for array, axis in zip((tiles.u_ea, tiles.u_oa1, tiles.u_oa2), new, strict=False):
+        array[where] = axis
     with np.errstate(invalid="ignore"):  # an infinite remanence is reported at the field call
-        store(tiles, "M", tiles.M_rem[where][..., None] * new[0], rows)
+        tiles.M[where] = tiles.M_rem[where][..., None] * new[0]
 
 
 def assign_direction(tiles: Tiles, name: str, value: Any, *, transverse: bool = False) -> None:
@@ -74,11 +78,24 @@ def assign_angles(tiles: Tiles, value: Any, index: Any = None, seed: Any = 42) -
     """Set all three axes from [polar, azimuth]. None stands for random angles."""
     name, n = "mag_angle", len(tiles.u_ea)
     rows = None if index is None else forms.select(name, index, n)
-    if value is None:
+    if value is None and isinstance(rows, int) and isinstance(seed, int):
+        value = axes.random_angles(1, np.random.PCG64(seed).advance(2 * rows))
+    elif value is None:
         value = axes.random_angles(n, seed)[... if rows is None else rows]
     angles = forms.fit(name, value, (2,), forms.count_of(rows, n), rows).astype(np.float64)
     forms.refuse(name, ~np.isfinite(angles).all(axis=-1), angles, rows, "must be finite")
     _store_axes(tiles, axes.axes_from_angles(angles), rows)
+
+
+_MEANT = {name.replace("_", "").lower(): name for name in ATTRIBUTES if len(name) > 1}
+_MEANT |= {"easyaxis": "u_ea", "magangle": "set_easy_axis()", "rotangles": "rot", "abc": "size"}
+
+
+def warn_if_mistaken(name: str) -> None:
+    """Warn about a new attribute whose name suggests that it was meant to change the tiles."""
+    meant = _MEANT.get(name.replace("_", "").lower())
+    if meant:
+        warn(f"{name} is not an attribute of Tiles and has no effect; did you mean {meant}?")
 
 
 def setter(name: str) -> Callable[[Tiles, Any], None]:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from magtense_cyl.tiles import assignment, forms
 from magtense_cyl.tiles.attributes import ATTRIBUTES
 
@@ -25,22 +27,37 @@ class Tile:
         vars(self).update(_parent=parent, _index=index)
 
     def __getattr__(self, name: str) -> Any:
-        if name in ATTRIBUTES:
-            return getattr(self._parent, name)[self._index]
         # Copying and numpy probe for private names, which must not be answered by the parent.
-        if name.startswith("_"):
+        if name.startswith("_") and name[1:] not in ATTRIBUTES:
             raise AttributeError(f"'Tile' object has no attribute {name!r}")
-        return getattr(self._parent, name)
+        value = getattr(self._parent, name)
+        return value[self._index] if isinstance(value, np.ndarray) else value
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name not in ATTRIBUTES:
+        row = int(self._index)
+        if name in ATTRIBUTES:
+            if value is not None:
+                entry = forms.fit(name, value, ATTRIBUTES[name].shape, 1, row)
+                assignment.store(self._parent, name, entry, row)
+        elif isinstance(array := getattr(self._parent, name, None), np.ndarray):
+            array[row] = value  # an array that the user attached to the parent
+        else:
             raise AttributeError(
-                f"tile {self._index}: {name} is not an attribute of a tile; "
+                f"tile {row}: {name} is not an attribute of a tile; "
                 f"those are {', '.join(ATTRIBUTES)}"
             )
-        row = int(self._index)
-        entry = forms.fit(name, value, ATTRIBUTES[name].shape, 1, row)
-        assignment.store(self._parent, name, entry, row)
+
+    def copy(self) -> Tiles:
+        """This tile alone, as a new `Tiles`."""
+        from magtense_cyl.tiles import take  # that module imports this one
+
+        return take(self._parent, self._index)
+
+    def __add__(self, other: Tiles | Tile) -> Tiles:
+        return self.copy().__add__(other)
+
+    def __radd__(self, other: int) -> Tiles:
+        return self.copy().__radd__(other)
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *ATTRIBUTES]

@@ -1,0 +1,86 @@
+"""MagTense's form of the field tensor, which differs from the physical K by tile type.
+
+| Type | N | Field |
+|---|---|---|
+| segment | R^T K R, plus I inside | R N R^T M, minus M inside |
+| coil | the global field per ampere, on the diagonal | diagonal times current |
+| uniform field | I | M |
+| all others | R^T K R | R N R^T M |
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from magtense_cyl.constants import TileType
+from magtense_cyl.engine.fields import as_points, check_memory, field_tensor, magnetization_at
+from magtense_cyl.engine.sources import Sources
+from magtense_cyl.geometry import rotation_matrices
+from magtense_cyl.tiles import Tiles, forms, take
+from magtense_cyl.tiles.axes import Floats
+
+_BLOCK = 1 << 14
+"""Tile-point pairs that are rotated at a time, so that no second tensor is needed."""
+
+
+def _has_local_frame(tiles: Tiles) -> NDArray[np.bool_]:
+    is_solid = ~np.isin(tiles.tile_type, (TileType.COIL, TileType.UNIFORM_FIELD))
+    return is_solid & tiles.rot.any(axis=1)
+
+
+def _to_local_frames(N: Floats, tiles: Tiles) -> None:
+    rotated, m = np.flatnonzero(_has_local_frame(tiles)), N.shape[1]
+    for i in range(0, len(rotated), _BLOCK):
+        rows = rotated[i : i + _BLOCK]
+        R = rotation_matrices(tiles.rot[rows])
+        # (R^T K R)_ab = K_pq R_pa R_qb, as one 9 x 9 matrix for each tile.
+        change = np.einsum("ipa,iqb->ipqab", R, R).reshape(-1, 9, 9)
+        step = _BLOCK // len(rows)
+        for j in range(0, m, step):
+            block = N[rows, j : j + step]
+            N[rows, j : j + step] = (block.reshape(len(rows), -1, 9) @ change).reshape(block.shape)
+
+
+def demag_tensor(tiles: Tiles, pts: ArrayLike, method: str, **options: Any) -> Floats:
+    """N of shape (n, ..., 3, 3) in Fortran order. `options` are those of `field_tensor`."""
+    shape = (len(tiles.M), *as_points(pts)[1], 3, 3)
+    check_memory(shape, "the demagnetization tensor")
+    N = np.empty(shape, order="F")
+    segments = tiles.tile_type == TileType.SEGMENT
+    field_tensor(tiles, pts, method, flux_inside=segments, out=N, **options)
+    pairs = N.reshape((shape[0], int(np.prod(shape[1:-2])), 3, 3), order="F")
+    _to_local_frames(pairs, tiles)
+    for i in np.flatnonzero(tiles.tile_type == TileType.COIL):
+        pairs[i, :, 0, 0], pairs[i, :, 1, 1] = pairs[i, :, 0, 2], pairs[i, :, 1, 2]
+        pairs[i, :, :2, 2] = 0
+    return N
+
+
+def field_from_tensor(tiles: Tiles, pts: ArrayLike, tensor: ArrayLike) -> Floats:
+    """H of shape (..., 3) from a result of `demag_tensor` and the tiles' present `M` and `rot`."""
+    Sources.from_tiles(tiles)
+    points, leading = as_points(pts)
+    n, m = len(tiles.M), len(points)
+    N = forms.numbers("demag_tensor", tensor)
+    if N.shape not in ((n, *leading, 3, 3), (n, m, 3, 3)):
+        raise ValueError(
+            f"demag_tensor must have shape {(n, *leading, 3, 3)} for {n} tiles and {m} points, "
+            f"not {N.shape}"
+        )
+    R = rotation_matrices(np.where(_has_local_frame(tiles)[:, None], tiles.rot, 0))
+    M_local = np.einsum("iaq,ia->iq", R, tiles.M)
+    coils, uniform = tiles.tile_type == TileType.COIL, tiles.tile_type == TileType.UNIFORM_FIELD
+    M_local[coils] = tiles.M[coils, 2:]
+    M_local[uniform] = 0
+
+    # Numbering the points in Fortran order makes each component of N one matrix for BLAS.
+    grid = N.shape[1:-2]
+    H = np.zeros((3, m))
+    for p, q in np.ndindex(3, 3):
+        H += (R[:, :, p] * M_local[:, q, None]).T @ N[..., p, q].reshape((n, m), order="F")
+    H = H.T.reshape((*grid, 3), order="F").reshape((*leading, 3))
+    H += tiles.M[uniform].sum(axis=0)
+    if (segments := tiles.tile_type == TileType.SEGMENT).any():
+        H -= magnetization_at(take(tiles, segments), pts)
+    return np.asfortranarray(H)
