@@ -70,8 +70,9 @@ def assign_direction(tiles: Tiles, name: str, value: Any, *, transverse: bool = 
     length = axes.length(direction)
     usable = np.isfinite(length) & (length > 0)
     forms.refuse(name, ~usable, direction, rows, "must be a finite, nonzero direction")
-    new = axes.axes_from_direction(direction)
-    _store_axes(tiles, new if rows is None or transverse else new[:1], rows)
+    u_ea = (direction / length[..., None]).round(axes.DECIMALS)
+    others = axes.transverse_axes(direction, u_ea) if rows is None or transverse else ()
+    _store_axes(tiles, (u_ea, *others), rows)
 
 
 def assign_angles(tiles: Tiles, value: Any, index: Any = None, seed: Any = 42) -> None:

@@ -12,16 +12,10 @@ DECIMALS = 9
 """MagTense rounds its axes to this many decimals, and its results depend on that."""
 
 
-def _vectors(*components: Any) -> Floats:
-    vectors = np.empty((*np.shape(components[0]), 3))
-    vectors[..., 0], vectors[..., 1], vectors[..., 2] = components
+def _vectors(x: Any, y: Any, z: Any) -> Floats:
+    vectors = np.empty((*x.shape, 3))
+    vectors[..., 0], vectors[..., 1], vectors[..., 2] = x, y, z
     return vectors
-
-
-def _cross(a: Floats, b: Floats) -> Floats:
-    # np.cross costs ten times as much on one vector, which is felt in a loop over tiles.
-    (ax, ay, az), (bx, by, bz) = a.T, b.T
-    return _vectors(ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx)
 
 
 def length(vectors: Floats) -> Floats:
@@ -29,12 +23,11 @@ def length(vectors: Floats) -> Floats:
     return np.hypot.reduce(vectors, axis=-1)
 
 
-def axes_from_direction(direction: Floats) -> Axes:
-    """MagTense's (u_ea, u_oa1, u_oa2) for nonzero directions of shape (3,) or (n, 3)."""
-    u_ea = (direction / length(direction)[..., None]).round(DECIMALS)
+def transverse_axes(direction: Floats, u_ea: Floats) -> tuple[Floats, Floats]:
+    """MagTense's u_oa1 and u_oa2, not of unit length, for the `u_ea` made from `direction`."""
     along_x = (direction[..., 1] == 0) & (direction[..., 2] == 0)
-    u_oa1 = _cross(u_ea, _vectors(~along_x, along_x, 0)).round(DECIMALS)
-    return u_ea, u_oa1, _cross(u_ea, u_oa1).round(DECIMALS)
+    u_oa1 = np.cross(u_ea, _vectors(~along_x, along_x, 0)).round(DECIMALS)
+    return u_oa1, np.cross(u_ea, u_oa1).round(DECIMALS)
 
 
 def axes_from_angles(angles: Floats) -> Axes:

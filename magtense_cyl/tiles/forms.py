@@ -123,7 +123,7 @@ def count_of(rows: Rows | None, n: int) -> int:
 
 def refuse(name: str, bad: Any, entries: NDArray[Any], rows: Rows | None, reason: str) -> None:
     """Raise a `TileError` for the first tile that is `bad`, a flag for one entry or for each."""
-    if not bad.any():
+    if not np.count_nonzero(bad):
         return
     first = int(np.argmax(bad))
     tile = first if rows is None else int(np.ravel(rows)[first])
