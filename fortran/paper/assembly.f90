@@ -34,7 +34,7 @@ contains
       type(limits) :: lim
       type(integrals) :: found
       type(estimate) :: N(3, 3)
-      real(wp) :: bound
+      real(wp) :: rotated(3, 3), bound
 
       tensor = 0
       error = huge(error)
@@ -45,9 +45,10 @@ contains
       if (found%ier /= 0) return
 
       N = assemble(found, lim)
-      bound = norm2(N%error) + error_of_limits(lim) + broken_laws(N%value, inside(lim))
+      rotated = N%value
+      bound = norm2(N%error) + error_of_limits(lim) + broken_laws(rotated, inside(lim))
       if (.not. bound < huge(error)) return  ! NaN too
-      tensor = rotate_back(N%value, point)/(4*pi)
+      tensor = rotate_back(rotated, point)/(4*pi)
       error = bound/(4*pi)
    end subroutine tile_tensor
 
