@@ -1,0 +1,52 @@
+!> The table of solids. A new solid is one file, and one line in each routine here.
+module catalogue
+   use pairs, only: pair_batch, want_gradient, xx, yy, zz
+   use shapes, only: tile_input, tile_shape, unknown_type, segment_kernel, ring_kernel, &
+                     prism_kernel, circ_piece_kernel, uniform_kernel
+   use segment, only: describe_segment, segment_field
+   use prism, only: describe_prism, prism_field
+   use circ_piece, only: describe_circ_piece, circ_piece_field
+   implicit none (type, external)
+   private
+   public :: describe, run_kernel
+
+contains
+
+   !> Checks a tile, and finds its kernel and what that needs to know.
+   pure subroutine describe(tile, shape)
+      type(tile_input), intent(in) :: tile
+      type(tile_shape), intent(out) :: shape
+
+      select case (tile%tile_type)
+      case (1); call describe_segment(tile, shape)
+      case (2); call describe_prism(tile, shape)
+      case (3); call describe_circ_piece(tile, .false., shape)
+      case (4); call describe_circ_piece(tile, .true., shape)
+      case (102); shape%kernel = uniform_kernel
+      case default; shape%fault = unknown_type
+      end select
+   end subroutine describe
+
+   subroutine run_kernel(kernel, p)
+      integer, intent(in) :: kernel
+      type(pair_batch), intent(inout) :: p
+
+      select case (kernel)
+      case (segment_kernel); call segment_field(p, closed=.false.)
+      case (ring_kernel); call segment_field(p, closed=.true.)
+      case (prism_kernel); call prism_field(p)
+      case (circ_piece_kernel); call circ_piece_field(p)
+      case default; call uniform_field(p)
+      end select
+   end subroutine run_kernel
+
+   !> An applied field: H = M everywhere.
+   pure subroutine uniform_field(p)
+      type(pair_batch), intent(inout) :: p
+
+      p%inside(:p%n) = 0
+      p%on_edge(:p%n) = 0
+      p%k(:p%n, :) = 0
+      if (p%want /= want_gradient) p%k(:p%n, [xx, yy, zz]) = 1
+   end subroutine uniform_field
+end module catalogue

@@ -1,0 +1,164 @@
+!> The potential of a uniform line from z = a to b, at squared distance q, and its derivatives.
+!>
+!> With R = sqrt(q + z**2): f3, f5 and f7 are the integrals of R**(-3), R**(-5) and R**(-7) over
+!> z, and g1, g3 and g5 the differences of R**(-1), R**(-3) and R**(-5) between b and a.
+module lines
+   use kinds, only: wp
+   use pairs, only: batch, want_gradient, xx, yy, xy, xz, yz, xxx, xxy, xyy, yyy, xxz, xyz, yyz
+   use extrusion, only: z_range
+   implicit none (type, external)
+   private
+   public :: line_ends, gather_ends, line_terms, line_slopes, add_lines
+
+   type :: line_ends
+      real(wp) :: a(batch), b(batch)
+      real(wp) :: rise(batch)  !! b**2 - a**2
+   end type line_ends
+
+contains
+
+   pure subroutine gather_ends(n, lane, from, ends)
+      integer, intent(in) :: n, lane(n)
+      type(z_range), intent(in) :: from
+      type(line_ends), intent(out) :: ends
+      integer :: i
+
+      do i = 1, n
+         ends%a(i) = from%a(lane(i))
+         ends%b(i) = from%b(lane(i))
+         ends%rise(i) = from%dz(lane(i))*(ends%a(i) + ends%b(i))
+      end do
+   end subroutine gather_ends
+
+   !> f3 = (b/Rb - a/Ra)/q as num/(den Ra Rb). Beyond the ends, the difference is multiplied
+   !> out, which removes both the cancellation and the pole.
+   elemental subroutine f3_fraction(a, b, rise, q, ra, rb, num, den)
+      real(wp), intent(in) :: a, b, rise, q, ra, rb
+      real(wp), intent(out) :: num, den
+      real(wp) :: cross
+
+      cross = abs(b)*ra + abs(a)*rb
+      num = merge(cross, abs(rise), a*b < 0)
+      den = merge(q, cross, a*b < 0)
+   end subroutine f3_fraction
+
+   !> f3 and g1.
+   pure subroutine line_terms(n, without_pole, ends, q, f3, g1)
+      integer, intent(in) :: n
+      !> Leave out of f3 its two-dimensional part (sgn b - sgn a)/q, and out of g1 an end at
+      !> z = 0. For a <= 0 <= b only.
+      logical, intent(in) :: without_pole
+      type(line_ends), intent(in) :: ends
+      real(wp), intent(in) :: q(n)
+      real(wp), intent(out) :: f3(n), g1(n)
+      real(wp) :: ra, rb, num, den, inverse, wa, wb
+      integer :: i
+
+      if (without_pole) then
+         do i = 1, n
+            ra = sqrt(q(i) + merge(1.0_wp, ends%a(i)**2, ends%a(i) == 0))
+            rb = sqrt(q(i) + merge(1.0_wp, ends%b(i)**2, ends%b(i) == 0))
+            inverse = 1/(ra*(ra - ends%a(i))*rb*(rb + ends%b(i)))
+            wa = merge(0.0_wp, inverse, ends%a(i) == 0)*rb*(rb + ends%b(i))
+            wb = merge(0.0_wp, inverse, ends%b(i) == 0)*ra*(ra - ends%a(i))
+            f3(i) = -wa - wb
+            g1(i) = wb*(rb + ends%b(i)) - wa*(ra - ends%a(i))
+         end do
+      else
+         do i = 1, n
+            ra = sqrt(q(i) + ends%a(i)**2)
+            rb = sqrt(q(i) + ends%b(i)**2)
+            call f3_fraction(ends%a(i), ends%b(i), ends%rise(i), q(i), ra, rb, num, den)
+            inverse = 1/((ra*rb)*(ra + rb)*den)
+            f3(i) = num*(ra + rb)*inverse
+            g1(i) = -ends%rise(i)*den*inverse
+         end do
+      end if
+   end subroutine line_terms
+
+   !> f3, f5, g3, and the inverse distances to the ends.
+   pure subroutine line_slopes(n, without_pole, ends, q, f3, f5, g3, ia, ib)
+      integer, intent(in) :: n
+      logical, intent(in) :: without_pole  !! as for line_terms
+      type(line_ends), intent(in) :: ends
+      real(wp), intent(in) :: q(n)
+      real(wp), intent(out) :: f3(n), f5(n), g3(n), ia(n), ib(n)
+      real(wp) :: ra, rb, num, den, inverse, wa, wb, both
+      integer :: i
+
+      if (without_pole) then
+         do i = 1, n
+            ra = sqrt(q(i) + merge(1.0_wp, ends%a(i)**2, ends%a(i) == 0))
+            rb = sqrt(q(i) + merge(1.0_wp, ends%b(i)**2, ends%b(i) == 0))
+            wa = merge(0.0_wp, 1.0_wp, ends%a(i) == 0)/(ra*(ra - ends%a(i)))
+            wb = merge(0.0_wp, 1.0_wp, ends%b(i) == 0)/(rb*(rb + ends%b(i)))
+            ia(i) = wa*(ra - ends%a(i))
+            ib(i) = wb*(rb + ends%b(i))
+            f3(i) = -wa - wb
+            f5(i) = -(wa*(wa + ia(i)**2) + wb*(wb + ib(i)**2))*(1/3.0_wp)
+            g3(i) = ib(i)**3 - ia(i)**3
+         end do
+      else
+         do i = 1, n
+            ra = sqrt(q(i) + ends%a(i)**2)
+            rb = sqrt(q(i) + ends%b(i)**2)
+            call f3_fraction(ends%a(i), ends%b(i), ends%rise(i), q(i), ra, rb, num, den)
+            inverse = 1/((ra*rb)*(ra + rb)*den)
+            both = (ra + rb)*den*inverse
+            ia(i) = rb*both
+            ib(i) = ra*both
+            f3(i) = num*(ra + rb)*inverse
+            g3(i) = -ends%rise(i)*den*inverse
+         end do
+         ! In terms of f3 and g1, the higher powers are sums of terms of one sign.
+         do i = 1, n
+            both = ia(i)**2 + ib(i)**2
+            f5(i) = f3(i)*(0.5_wp*both + q(i)*f3(i)**2*(1/6.0_wp))
+            g3(i) = g3(i)*(both + ia(i)*ib(i))
+         end do
+      end if
+   end subroutine line_slopes
+
+   !> Adds 4 pi K, or its gradient, of thin rods: the nodes of a rule over the cross-section.
+   pure subroutine add_lines(n, want, ends, dx, dy, area, k)
+      integer, intent(in) :: n, want
+      type(line_ends), intent(in) :: ends
+      real(wp), intent(in) :: dx(n), dy(n)  !! from the rod to the point
+      real(wp), intent(in) :: area(n)
+      real(wp), intent(inout) :: k(batch, 7)
+      real(wp), dimension(batch) :: q, f3, f5, g3, ia, ib
+      real(wp) :: ya, yb, both, w3, w5, w7
+      integer :: i
+
+      q(:n) = dx**2 + dy**2
+      call line_slopes(n, .false., ends, q, f3, f5, g3, ia, ib)
+      if (want /= want_gradient) then
+         do i = 1, n
+            w3 = area(i)*f3(i)
+            w5 = 3*area(i)*f5(i)
+            k(i, xx) = k(i, xx) + (w5*dx(i)*dx(i) - w3)
+            k(i, yy) = k(i, yy) + (w5*dy(i)*dy(i) - w3)
+            k(i, xy) = k(i, xy) + w5*dx(i)*dy(i)
+            k(i, xz) = k(i, xz) + area(i)*g3(i)*dx(i)
+            k(i, yz) = k(i, yz) + area(i)*g3(i)*dy(i)
+         end do
+         return
+      end if
+      do i = 1, n
+         ya = ia(i)**2
+         yb = ib(i)**2
+         both = ia(i)*ib(i)
+         w5 = 3*area(i)*f5(i)
+         w7 = area(i)*(4.5_wp*f5(i)*(ya + yb + q(i)*f3(i)**2) + 3*f3(i)*(ya**2 + yb**2) - f3(i)**3)
+         k(i, xxx) = k(i, xxx) + dx(i)*(3*w5 - w7*dx(i)**2)
+         k(i, xxy) = k(i, xxy) + dy(i)*(w5 - w7*dx(i)**2)
+         k(i, xyy) = k(i, xyy) + dx(i)*(w5 - w7*dy(i)**2)
+         k(i, yyy) = k(i, yyy) + dy(i)*(3*w5 - w7*dy(i)**2)
+         w3 = area(i)*g3(i)
+         w5 = 3*w3*(ya**2 + yb**2 + both*(ya + yb + both))/(ya + yb + both)
+         k(i, xxz) = k(i, xxz) + (w3 - w5*dx(i)**2)
+         k(i, xyz) = k(i, xyz) - w5*dx(i)*dy(i)
+         k(i, yyz) = k(i, yyz) + (w3 - w5*dy(i)**2)
+      end do
+   end subroutine add_lines
+end module lines

@@ -1,0 +1,234 @@
+!> A straight side of an extruded outline: a uniformly charged rectangle, in closed form.
+!>
+!> Every difference between corners is multiplied out, so a side keeps its relative accuracy
+!> at any distance. Corners are named by their end of the side (1, 2) and of z (a, b).
+module sides
+   use kinds, only: wp
+   use pairs, only: batch, pair_batch, want_gradient, xx, yy, xy, xz, yz, &
+                    xxx, xxy, xyy, yyy, xxz, xyz, yyz
+   use vector_math, only: log_ratio, arctan2
+   use extrusion, only: z_range
+   implicit none (type, external)
+   private
+   public :: side_view, add_side
+
+   !> The side runs along tau = (tx, ty). With nu = (-ty, tx), the point is `height` along nu
+   !> from it, and its ends are u1 < u2 along tau from the point.
+   type :: side_view
+      real(wp) :: tx(batch), ty(batch), height(batch), u1(batch), u2(batch)
+      real(wp) :: length(batch)  !! u2 - u1, free of their rounding
+   end type side_view
+
+   type :: corners
+      real(wp) :: r1a(batch), r1b(batch), r2a(batch), r2b(batch)  !! distances
+      real(wp) :: q1(batch), q2(batch), qa(batch), qb(batch)  !! edge_product of the four edges
+   end type corners
+
+contains
+
+   !> Adds the side's part of 4 pi K, or of its gradient.
+   pure subroutine add_side(p, ends, side, outward)
+      type(pair_batch), intent(inout) :: p
+      type(z_range), intent(in) :: ends
+      type(side_view), intent(in) :: side
+      real(wp), intent(in) :: outward  !! 1 if nu points out of the solid, else -1
+      type(corners) :: c
+      real(wp) :: h2
+      integer :: i
+
+      do i = 1, p%n
+         h2 = side%height(i)**2 + p%ell(i)**2
+         c%r1a(i) = sqrt(h2 + side%u1(i)**2 + ends%a(i)**2)
+         c%r1b(i) = sqrt(h2 + side%u1(i)**2 + ends%b(i)**2)
+         c%r2a(i) = sqrt(h2 + side%u2(i)**2 + ends%a(i)**2)
+         c%r2b(i) = sqrt(h2 + side%u2(i)**2 + ends%b(i)**2)
+      end do
+      do i = 1, p%n
+         h2 = side%height(i)**2 + p%ell(i)**2
+         c%q1(i) = edge_product(h2 + side%u1(i)**2, ends%a(i), ends%b(i), c%r1a(i), c%r1b(i))
+         c%q2(i) = edge_product(h2 + side%u2(i)**2, ends%a(i), ends%b(i), c%r2a(i), c%r2b(i))
+         c%qa(i) = edge_product(h2 + ends%a(i)**2, side%u1(i), side%u2(i), c%r1a(i), c%r2a(i))
+         c%qb(i) = edge_product(h2 + ends%b(i)**2, side%u1(i), side%u2(i), c%r1b(i), c%r2b(i))
+      end do
+      if (p%want == want_gradient) then
+         call add_gradient(p, ends, side, c, outward)
+      else
+         call add_tensor(p, ends, side, c, outward)
+      end if
+   end subroutine add_side
+
+   !> |r1| |r2| + r1.r2 for the vectors to the ends of an edge. It vanishes on the edge.
+   elemental real(wp) function edge_product(p2, s1, s2, r1, r2)
+      real(wp), intent(in) :: p2  !! squared distance from the edge's line
+      real(wp), intent(in) :: s1, s2  !! positions of the ends along that line
+      real(wp), intent(in) :: r1, r2
+      real(wp) :: both
+
+      both = r1*r2 + abs(s1*s2)
+      edge_product = p2 + merge(p2*(p2 + s1**2 + s2**2)/both, both, s1*s2 < 0)
+   end function edge_product
+
+   !> The integral of 1/R along the second of two parallel edges, less that along the first.
+   pure subroutine edge_difference(n, length, w1, w2, apart, r1s, r1e, r2s, r2e, q1, q2, res)
+      integer, intent(in) :: n
+      real(wp), intent(in) :: length(n)  !! of the edges
+      real(wp), intent(in) :: w1(n), w2(n), apart(n)  !! their positions across, and w2 - w1
+      real(wp), intent(in) :: r1s(n), r1e(n), r2s(n), r2e(n)  !! distances to their starts and ends
+      real(wp), intent(in) :: q1(n), q2(n)
+      real(wp), intent(out) :: res(n)
+      real(wp) :: num(batch), den(batch), excess(batch), long1, long2, starts, finals
+      integer :: i
+
+      do i = 1, n
+         long1 = r1s(i) + r1e(i) + length(i)
+         long2 = r2s(i) + r2e(i) + length(i)
+         starts = r1s(i) + r2s(i)
+         finals = r1e(i) + r2e(i)
+         num(i) = long2**2*q1(i)*(starts*finals)
+         den(i) = long1**2*q2(i)*(starts*finals)
+         excess(i) = -length(i)*apart(i)*(w1(i) + w2(i))*(starts + finals)*(long1*long2)
+      end do
+      call log_ratio(n, num, den, excess, res)
+   end subroutine edge_difference
+
+   !> Half the solid angle, as the phase of the product of the corners' spin projectors. Unlike
+   !> two triangles, this has no bad line along the diagonal.
+   pure subroutine half_solid_angle(n, ends, side, c, res)
+      integer, intent(in) :: n
+      type(z_range), intent(in) :: ends
+      type(side_view), intent(in) :: side
+      type(corners), intent(in) :: c
+      real(wp), intent(out) :: res(n)
+      real(wp) :: num(batch), den(batch), a, b, u1, u2, h2, tall, wide
+      integer :: i
+
+      do i = 1, n
+         a = ends%a(i)
+         b = ends%b(i)
+         u1 = side%u1(i)
+         u2 = side%u2(i)
+         h2 = side%height(i)**2
+         num(i) = side%height(i)*side%length(i)*ends%dz(i)*(c%r1a(i) + c%r1b(i) + c%r2a(i) + c%r2b(i))
+         ! The two forms are equal; each is free of cancellation beside the longer edges.
+         tall = c%q1(i)*c%q2(i) + (b*c%r1a(i) + a*c%r1b(i))*(b*c%r2a(i) + a*c%r2b(i)) &
+                + (u1*u2 + h2)*((c%r1a(i) + c%r1b(i))*(c%r2a(i) + c%r2b(i)) + ends%dz(i)**2)
+         wide = c%qa(i)*c%qb(i) + (u2*c%r1a(i) + u1*c%r2a(i))*(u2*c%r1b(i) + u1*c%r2b(i)) &
+                + (a*b + h2)*((c%r1a(i) + c%r2a(i))*(c%r1b(i) + c%r2b(i)) + side%length(i)**2)
+         den(i) = merge(tall, wide, ends%dz(i) > side%length(i))
+      end do
+      call arctan2(n, num, den, res)
+   end subroutine half_solid_angle
+
+   pure subroutine add_tensor(p, ends, side, c, outward)
+      type(pair_batch), intent(inout) :: p
+      type(z_range), intent(in) :: ends
+      type(side_view), intent(in) :: side
+      type(corners), intent(in) :: c
+      real(wp), intent(in) :: outward
+      real(wp) :: angle(batch), along(batch), up(batch), nx, ny, hx, hy
+      integer :: i
+
+      call half_solid_angle(p%n, ends, side, c, angle)
+      call edge_difference(p%n, ends%dz, side%u1, side%u2, side%length, &
+                           c%r1a, c%r1b, c%r2a, c%r2b, c%q1, c%q2, along)
+      call edge_difference(p%n, side%length, ends%a, ends%b, ends%dz, &
+                           c%r1a, c%r2a, c%r1b, c%r2b, c%qa, c%qb, up)
+      do i = 1, p%n
+         nx = -outward*side%ty(i)
+         ny = outward*side%tx(i)
+         hx = along(i)*side%tx(i) - 2*angle(i)*side%ty(i)
+         hy = along(i)*side%ty(i) + 2*angle(i)*side%tx(i)
+         p%k(i, xx) = p%k(i, xx) + nx*hx
+         p%k(i, yy) = p%k(i, yy) + ny*hy
+         p%k(i, xy) = p%k(i, xy) + nx*hy
+         p%k(i, xz) = p%k(i, xz) + nx*up(i)
+         p%k(i, yz) = p%k(i, yz) + ny*up(i)
+      end do
+   end subroutine add_tensor
+
+   !> With W the integral of R**(-3) along each of two parallel edges: W2 - W1 and w2 W2 - w1 W1.
+   !> Arguments as for edge_difference.
+   pure subroutine edge_slopes(n, length, w1, w2, apart, r1s, r1e, r2s, r2e, q1, q2, step, moment)
+      integer, intent(in) :: n
+      real(wp), intent(in) :: length(n), w1(n), w2(n), apart(n)
+      real(wp), intent(in) :: r1s(n), r1e(n), r2s(n), r2e(n), q1(n), q2(n)
+      real(wp), intent(out) :: step(n), moment(n)
+      real(wp) :: sum1, sum2, big1, big2, grow_s, grow_e, by_q2
+      integer :: i
+
+      do i = 1, n
+         sum1 = r1s(i) + r1e(i)
+         sum2 = r2s(i) + r2e(i)
+         big1 = length(i)*sum1/(r1s(i)*r1e(i)*q1(i))
+         by_q2 = 1/q2(i)
+         big2 = length(i)*sum2*by_q2/(r2s(i)*r2e(i))
+         grow_s = apart(i)*(w1(i) + w2(i))/(r1s(i) + r2s(i))
+         grow_e = apart(i)*(w1(i) + w2(i))/(r1e(i) + r2e(i))
+         step(i) = -by_q2*(length(i)*(grow_s/(r1s(i)*r2s(i)) + grow_e/(r1e(i)*r2e(i))) &
+                           + 0.5_wp*big1*(grow_s + grow_e)*(sum1 + sum2))
+         moment(i) = merge(w1(i), w2(i), w1(i) + w2(i) > 0)*step(i) &
+                     + apart(i)*merge(big2, big1, w1(i) + w2(i) > 0)
+      end do
+   end subroutine edge_slopes
+
+   !> 1/r2b - 1/r2a - 1/r1b + 1/r1a. A corner at the point is left out, which gives the finite part.
+   pure subroutine corner_difference(p, ends, side, c, res)
+      type(pair_batch), intent(in) :: p
+      type(z_range), intent(in) :: ends
+      type(side_view), intent(in) :: side
+      type(corners), intent(in) :: c
+      real(wp), intent(out) :: res(batch)
+      real(wp) :: grow_a, grow_b, sum2, r(4)
+      integer :: i
+
+      do i = 1, p%n
+         grow_a = side%length(i)*(side%u1(i) + side%u2(i))/(c%r1a(i) + c%r2a(i))
+         grow_b = side%length(i)*(side%u1(i) + side%u2(i))/(c%r1b(i) + c%r2b(i))
+         sum2 = c%r2a(i) + c%r2b(i)
+         res(i) = ends%dz(i)*(ends%a(i) + ends%b(i)) &
+                  *((grow_a*c%r2b(i) + c%r1a(i)*grow_b)*sum2 + c%r1a(i)*c%r1b(i)*(grow_a + grow_b)) &
+                  /(c%r1a(i)*c%r1b(i)*(c%r1a(i) + c%r1b(i))*c%r2a(i)*c%r2b(i)*sum2)
+      end do
+      do i = 1, p%n
+         if (side%height(i) /= 0) cycle
+         r = [c%r2b(i), -c%r2a(i), -c%r1b(i), c%r1a(i)]
+         if (any(abs(r) < 2*p%ell(i))) res(i) = sum(1/r, mask=abs(r) >= 2*p%ell(i))
+      end do
+   end subroutine corner_difference
+
+   pure subroutine add_gradient(p, ends, side, c, outward)
+      type(pair_batch), intent(inout) :: p
+      type(z_range), intent(in) :: ends
+      type(side_view), intent(in) :: side
+      type(corners), intent(in) :: c
+      real(wp), intent(in) :: outward
+      real(wp), dimension(batch) :: step_u, moment_u, step_z, moment_z, twist
+      real(wp) :: tx, ty, nx, ny, d_nn, d_un, d_zn, d_yy, d_yz
+      integer :: i
+
+      call edge_slopes(p%n, ends%dz, side%u1, side%u2, side%length, &
+                       c%r1a, c%r1b, c%r2a, c%r2b, c%q1, c%q2, step_u, moment_u)
+      call edge_slopes(p%n, side%length, ends%a, ends%b, ends%dz, &
+                       c%r1a, c%r2a, c%r1b, c%r2b, c%qa, c%qb, step_z, moment_z)
+      call corner_difference(p, ends, side, c, twist)
+      ! d_ij is the gradient of the rectangle's field: d_uu = moment_u and d_uz = -twist.
+      do i = 1, p%n
+         tx = side%tx(i)
+         ty = side%ty(i)
+         nx = -outward*ty
+         ny = outward*tx
+         d_nn = -moment_u(i) - moment_z(i)
+         d_un = -side%height(i)*step_u(i)
+         d_zn = -side%height(i)*step_z(i)
+         d_yy = moment_u(i)*ty*ty + 2*d_un*tx*ty + d_nn*tx*tx
+         d_yz = d_zn*tx - twist(i)*ty
+         p%k(i, xxx) = p%k(i, xxx) + nx*(moment_u(i)*tx*tx - 2*d_un*tx*ty + d_nn*ty*ty)
+         p%k(i, xxy) = p%k(i, xxy) + nx*((moment_u(i) - d_nn)*tx*ty + d_un*(tx*tx - ty*ty))
+         p%k(i, xyy) = p%k(i, xyy) + nx*d_yy
+         p%k(i, yyy) = p%k(i, yyy) + ny*d_yy
+         p%k(i, xxz) = p%k(i, xxz) - nx*(d_zn*ty + twist(i)*tx)
+         p%k(i, xyz) = p%k(i, xyz) + nx*d_yz
+         p%k(i, yyz) = p%k(i, yyz) + ny*d_yz
+      end do
+   end subroutine add_gradient
+end module sides

@@ -1,0 +1,30 @@
+project(
+  'magtense-cyl', 'c', 'fortran',
+  version: '0.1.0',
+  meson_version: '>=1.1',
+  default_options: ['buildtype=release', 'fortran_std=f2018'],
+)
+
+py = import('python').find_installation(pure: false)
+fortran = meson.get_compiler('fortran')
+if fortran.get_id() != 'gcc' or fortran.version().version_compare('<12')
+  error('magtense-cyl needs gfortran 12 or later')
+endif
+
+# -frecursive keeps every array on the stack, which makes the routines reentrant.
+add_project_arguments('-frecursive', '-fno-semantic-interposition', '-ffree-line-length-none',
+                      language: 'fortran')
+if get_option('checked')
+  add_project_arguments('-O1', '-g', '-fcheck=bounds,do,mem,pointer', '-finit-real=snan',
+                        language: 'fortran')
+endif
+
+subdir('fortran')
+
+python_folders = ['.', 'builders', 'cli', 'engine', 'files', 'matlab', 'plots', 'verification']
+caches = []
+foreach folder : python_folders
+  caches += folder == '.' ? '__pycache__' : folder / '__pycache__'
+endforeach
+install_subdir('magtense_cyl', install_dir: py.get_install_dir(), install_tag: 'python-runtime',
+               exclude_directories: caches)
