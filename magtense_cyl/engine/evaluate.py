@@ -1,0 +1,61 @@
+"""Cuts a job into blocks of tiles and points, and runs them on this machine."""
+
+import numpy as np
+
+from magtense_cyl.engine.job import ON_EDGE, Array, Flags, Job, Quantity
+from magtense_cyl.engine.progress import progress_bar
+from magtense_cyl.engine.schedule import run_on_threads, slices, worker_count
+from magtense_cyl.engine.sources import Sources
+
+__all__ = ["Quantity", "evaluate", "run_locally"]
+
+Block = tuple[slice, slice]
+
+
+def run_locally(
+    job: Job,
+    points: Array,
+    boxes: Array | None,
+    result: Array,
+    workers: int | None = None,
+    progress: bool = False,
+) -> Flags:
+    """Fill `result` and return the points' flags. Neither depends on `workers`."""
+    n, m, quantity = job.sources.n, len(points), job.quantity
+    if n == 0 or m == 0:
+        result[...] = 0
+        return np.zeros(m, dtype=np.int8)
+    point_step = max(job.PAIRS // (min(n, job.TILES) * job.sources.cost), 1)
+    if n <= job.TILES and m <= point_step and not progress:
+        return job.run(slice(0, n), points, boxes, result)
+    flags = np.zeros(m, dtype=np.int8)
+
+    def work(block: Block) -> tuple[Flags, Array | None]:
+        tiles, rows = block
+        part = quantity.part(result, tiles, rows)
+        # Later terms of a sum wait for `collect`, which sees the blocks in order.
+        term = np.empty_like(part) if quantity.summed and tiles.start else None
+        box_rows = None if boxes is None else boxes[rows]
+        return job.run(tiles, points[rows], box_rows, part if term is None else term), term
+
+    def collect(block: Block, outcome: tuple[Flags, Array | None]) -> None:
+        tiles, rows = block
+        flags[rows] |= outcome[0]
+        if outcome[1] is not None:
+            result[rows] += outcome[1]
+        bar.update((tiles.stop - tiles.start) * (rows.stop - rows.start))
+
+    blocks = ((tiles, rows) for rows in slices(m, point_step) for tiles in slices(n, job.TILES))
+    with progress_bar(progress, n * m, "pairs") as bar:
+        run_on_threads(blocks, work, collect, worker_count(workers))
+    return flags
+
+
+def evaluate(
+    quantity: Quantity, sources: Sources, points: Array, workers: int | None = None
+) -> tuple[Array, int]:
+    """The quantity at finite points of shape (m, 3), and how many of them lie on an edge."""
+    job = Job(quantity, sources, np.full(sources.n, float(quantity is Quantity.B)))
+    result = np.empty(quantity.shape(sources.n, len(points)))
+    flags = run_locally(job, points, None, result, workers)
+    return result, int(np.count_nonzero(flags & ON_EDGE))

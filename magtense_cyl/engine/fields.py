@@ -1,0 +1,209 @@
+"""The field, its gradient and its tensor at any points."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from magtense_cyl.constants import MU0, MagnetType, TileType
+from magtense_cyl.engine.arrays import as_points, box_rows, check_memory, result_array, vector_rows
+from magtense_cyl.engine.evaluate import run_locally
+from magtense_cyl.engine.job import FELL_BACK, ON_EDGE, Array, Flags, Job, Quantity
+from magtense_cyl.engine.schedule import worker_count
+from magtense_cyl.engine.sources import Sources
+from magtense_cyl.errors import EdgeWarning, FallbackWarning, TileError, UnmagnetizedWarning, warn
+from magtense_cyl.structs import as_tiles
+from magtense_cyl.tiles import Tiles
+
+__all__ = [
+    *("B_field", "H_field", "H_gradient", "as_points", "check_memory", "field_tensor"),
+    *("magnetization_at", "warn_if_unmagnetized"),
+]
+
+
+def H_field(
+    tiles: Any,
+    points: ArrayLike,
+    method: str = "auto",
+    *,
+    workers: int | None = None,
+    obs_size: ArrayLike | None = None,
+    executor: Any = None,
+    out: Array | None = None,
+    progress: bool = False,
+) -> Array:
+    """The field H in A/m of the tiles' present `M`, inside them as well as outside.
+
+    On a face the value is the mean of both sides. On an edge, where the true field diverges,
+    it is finite and an `EdgeWarning` counts such points.
+
+    Args:
+        tiles: A `Tiles`, or Matlab-style structs.
+        points: In metres, of shape (..., 3). The result has the same shape.
+        method: "auto" for the tuned kernels, "paper" for the published formulas on segments.
+        workers: Threads; by default `OMP_NUM_THREADS`, or else all usable cores. With an
+            executor, how many chunks it can work on at once.
+        obs_size: Edges of the box about each point that averaged prisms (type 8) use.
+        executor: A `concurrent.futures.Executor` or a Dask `Client` to do the work.
+        out: A C-ordered float64 array, such as a memory map, to fill and return.
+        progress: Show a progress bar on standard error.
+    """
+    return _compute(Quantity.H, tiles, points, method, workers, obs_size, executor, out, progress)
+
+
+def B_field(
+    tiles: Any,
+    points: ArrayLike,
+    method: str = "auto",
+    *,
+    workers: int | None = None,
+    obs_size: ArrayLike | None = None,
+    executor: Any = None,
+    out: Array | None = None,
+    progress: bool = False,
+) -> Array:
+    """The flux density mu0 (H + M) in tesla. Arguments and conventions are as for `H_field`."""
+    B = _compute(Quantity.B, tiles, points, method, workers, obs_size, executor, out, progress)
+    B *= MU0
+    return B
+
+
+def H_gradient(
+    tiles: Any,
+    points: ArrayLike,
+    method: str = "auto",
+    *,
+    workers: int | None = None,
+    executor: Any = None,
+    out: Array | None = None,
+    progress: bool = False,
+) -> Array:
+    """The gradient in A/m², of shape (..., 3, 3): entry [i, j] is dH_i/dx_j.
+
+    It is symmetric and traceless. On a face it is the mean of both sides, without the jump
+    of H itself. Averaged prisms (type 8) have none. Arguments are as for `H_field`.
+    """
+    tiles = as_tiles(tiles)
+    averaged = np.flatnonzero(tiles.tile_type == TileType.AVERAGED_PRISM)
+    if averaged.size:
+        raise TileError(
+            f"tile {averaged[0]}: tile_type 8, the averaged prism, has no gradient; use type 2"
+        )
+    if method == "paper":
+        raise ValueError("the paper gives no gradient; use method='auto'")
+    return _compute(
+        Quantity.GRADIENT, tiles, points, method, workers, None, executor, out, progress
+    )
+
+
+def field_tensor(
+    tiles: Any,
+    points: ArrayLike,
+    method: str = "auto",
+    *,
+    workers: int | None = None,
+    obs_size: ArrayLike | None = None,
+    executor: Any = None,
+    out: Array | None = None,
+    progress: bool = False,
+    flux_inside: ArrayLike = False,
+) -> Array:
+    """Each tile's tensor K on the global axes, of shape (n, ..., 3, 3), such that H = K M.
+
+    K is dimensionless and symmetric, with trace -1 inside the solid and 0 outside. Where
+    `flux_inside` (one flag, or one for each tile) is set, the tensor gives B/mu0 instead.
+    Other arguments are as for `H_field`.
+    """
+    return _compute(
+        Quantity.TENSOR,
+        tiles,
+        points,
+        method,
+        workers,
+        obs_size,
+        executor,
+        out,
+        progress,
+        flux_inside,
+    )
+
+
+def magnetization_at(tiles: Any, points: ArrayLike, *, workers: int | None = None) -> Array:
+    """The magnetization in A/m at the points: zero in air, and half of a tile's on its face."""
+    return _compute(Quantity.M, tiles, points, "auto", workers, None, None, None, False)
+
+
+def warn_if_unmagnetized(tiles: Tiles) -> None:
+    """Warn of magnets that have a remanence but no `M`, as Matlab structs do until iterated."""
+    M = tiles.M
+    idle = (M[:, 0] == 0) & (M[:, 1] == 0) & (M[:, 2] == 0)
+    if not np.count_nonzero(idle):
+        return
+    idle &= (tiles.M_rem != 0) & (tiles.magnet_type == MagnetType.HARD) & (tiles.incl_it != 0)
+    if count := np.count_nonzero(idle):
+        warn(
+            f"{count} of {tiles.n} tiles (the first is tile {np.argmax(idle)}) have a remanence "
+            "but M = 0, so they give no field: iterate the magnetization first, or set M",
+            UnmagnetizedWarning,
+        )
+
+
+def _compute(
+    quantity: Quantity,
+    tiles: Any,
+    points: ArrayLike,
+    method: str,
+    workers: int | None,
+    obs_size: ArrayLike | None,
+    executor: Any,
+    out: Array | None,
+    progress: bool,
+    flux_inside: ArrayLike = False,
+) -> Array:
+    if method not in ("auto", "paper"):
+        raise ValueError(f"method must be 'auto' or 'paper', not {method!r}")
+    if workers is not None:
+        worker_count(workers)
+    tiles = as_tiles(tiles)
+    sources = Sources.from_tiles(tiles)
+    rows, leading = vector_rows(points, "points")
+    boxes = None if obs_size is None else box_rows(obs_size, leading)
+    flat = quantity.shape(sources.n, len(rows))
+    shape = (*leading, *flat[1:]) if quantity.summed else (sources.n, *leading, 3, 3)
+    result = result_array(out, shape, f"the {quantity.value} array", rows)
+    if quantity.summed and quantity is not Quantity.M:
+        warn_if_unmagnetized(tiles)
+
+    interior = np.empty(sources.n)
+    interior[:] = quantity is Quantity.B or flux_inside
+    if method == "paper":
+        from magtense_cyl.engine.paper_job import PaperJob
+
+        job: Job = PaperJob(quantity, sources, interior, tiles)
+    else:
+        job = Job(quantity, sources, interior)
+    values = np.asarray(result).reshape(flat)
+    if executor is None:
+        flags = run_locally(job, rows, boxes, values, workers, progress)
+    else:
+        from magtense_cyl.engine.remote import run_remotely
+
+        flags = run_remotely(job, rows, boxes, values, executor, workers, progress)
+    if np.count_nonzero(flags):
+        _report(flags)
+    return result
+
+
+def _report(flags: Flags) -> None:
+    if count := np.count_nonzero(flags & FELL_BACK):
+        warn(
+            f"the paper's method is excluded or inaccurate at {count} of {len(flags)} points; "
+            "the tuned method was used there",
+            FallbackWarning,
+        )
+    if count := np.count_nonzero(flags & ON_EDGE):
+        warn(
+            f"{count} of {len(flags)} points lie on an edge or corner of a tile, where its field "
+            "diverges; the finite value there is a convention",
+            EdgeWarning,
+        )

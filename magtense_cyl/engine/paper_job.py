@@ -1,0 +1,58 @@
+"""A job whose segments are computed by the paper's method."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from magtense_cyl.constants import TileType
+from magtense_cyl.engine.job import FELL_BACK, Array, Flags, Job, Quantity
+from magtense_cyl.engine.paper import local_tensor
+from magtense_cyl.geometry import mirror_images, rotation_matrices
+from magtense_cyl.tiles import Tiles
+
+
+@dataclass(frozen=True)
+class PaperJob(Job):
+    """For H, B and tensors. Other solids, and points that the paper excludes, use the kernels."""
+
+    tiles: Tiles
+
+    PAIRS: ClassVar[int] = 200
+    TILES: ClassVar[int] = 1
+
+    def run(self, tiles: slice, points: Array, boxes: Array | None, result: Array) -> Flags:
+        index = tiles.start
+        if (
+            self.tiles.tile_type[index] != TileType.SEGMENT
+            or self.tiles.dev_center[index].min() <= 0
+        ):
+            return super().run(tiles, points, boxes, result)
+        points = np.asarray(points, dtype=float)
+        tensor, valid = self._flux_tensor(index, points)
+        # The paper's tensor gives B. A unit M along every axis finds the diagonal to take off.
+        inside = np.empty_like(points, order="C")
+        unit = self.sources.take(tiles).with_M(np.ones(3))
+        Job(Quantity.M, unit, np.zeros(1)).run(slice(None), points, None, inside)
+        tensor -= (1 - self.interior[index]) * inside[:, :, None] * np.eye(3)
+        if self.quantity.summed:
+            result[...] = tensor @ self.sources.M[index]
+        else:
+            result[0] = tensor
+        flags = np.zeros(len(points), dtype=np.int8)
+        if not valid.all():
+            tuned = np.empty(self.quantity.shape(1, np.count_nonzero(~valid)))
+            flags[~valid] = FELL_BACK | super().run(tiles, points[~valid], None, tuned)
+            (result if self.quantity.summed else result[0])[~valid] = tuned
+        return flags
+
+    def _flux_tensor(self, index: int, points: Array) -> tuple[Array, np.ndarray]:
+        tiles = self.tiles
+        frame = rotation_matrices(tiles.rot[index])
+        total, valid = np.zeros((len(points), 3, 3)), np.ones(len(points), dtype=bool)
+        for signs, factor in mirror_images(tiles, index):
+            local = (points * signs - tiles.offset[index]) @ frame
+            tensor, ok = local_tensor(tiles.center_pos[index], tiles.dev_center[index], local)
+            total += factor * signs[:, None] * (frame @ tensor @ frame.T)
+            valid &= ok
+        return total, valid
