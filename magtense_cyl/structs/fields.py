@@ -6,7 +6,10 @@ import string
 from dataclasses import dataclass
 from typing import Any
 
+from numpy.typing import NDArray
+
 from magtense_cyl.errors import TileError
+from magtense_cyl.tiles import Tiles
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,11 @@ class Field:
     column: int | None = None
     """Its column of the attribute, or None if it is the whole row."""
     integer: bool = False
+
+    def values(self, tiles: Tiles) -> NDArray[Any]:
+        """This field of every tile, as a view with one row per tile."""
+        array = getattr(tiles, self.attribute)
+        return array if self.column is None else array[:, self.column]
 
 
 _ZEROS = (0.0, 0.0, 0.0)

@@ -61,8 +61,7 @@ def to_structs(tiles: Any) -> StructArray:
     tiles = as_tiles(tiles)
     columns = []
     for field in FIELDS.values():
-        array = getattr(tiles, field.attribute)
-        array = array if field.column is None else array[:, field.column]
+        array = field.values(tiles)
         columns.append([row.copy() for row in array] if field.shape else array.tolist())
     extras = tiles._extras
     blank = dict.fromkeys(_ORDER)

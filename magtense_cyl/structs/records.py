@@ -10,7 +10,7 @@ import numpy as np
 
 from magtense_cyl.errors import TileError
 from magtense_cyl.structs.fields import FIELDS, intended_field
-from magtense_cyl.tiles import Tile, Tiles
+from magtense_cyl.tiles import ATTRIBUTES, Tile, Tiles, from_arrays
 
 Record = Mapping[str, Any]
 
@@ -33,12 +33,12 @@ def _record(item: Any) -> Record | None:
         return None
     if dataclasses.is_dataclass(item):
         return {field.name: getattr(item, field.name) for field in dataclasses.fields(item)}
-    if not hasattr(item, "__dict__"):
-        return None
-    own = {name: value for name, value in vars(item).items() if not name.startswith("_")}
-    if hasattr(item, "_fieldnames"):
+    own = {name: value for name, value in getattr(item, "__dict__", {}).items() if name[0] != "_"}
+    if hasattr(item, "_fieldnames"):  # scipy's mat_struct
         return own
-    return own | {name: getattr(item, name) for name in FIELDS if hasattr(item, name)}
+    # An object of any other class has to show that it means a tile.
+    own |= {name: getattr(item, name) for name in FIELDS if hasattr(item, name)}
+    return own if (FIELDS.keys() - _COMMON_NAMES) & own.keys() else None
 
 
 def records(holder: Any, depth: int = 0) -> Iterator[Record | Tiles | Tile]:
@@ -50,6 +50,10 @@ def records(holder: Any, depth: int = 0) -> Iterator[Record | Tiles | Tile]:
     elif isinstance(holder, np.ndarray) and holder.dtype.names:
         for values in holder.ravel(order="F").tolist():
             yield dict(zip(holder.dtype.names, values, strict=True))
+    elif hasattr(holder, "center_pos") and all(hasattr(holder, name) for name in ATTRIBUTES):
+        # MagTense's own Tiles, which would pass for a struct by the names that both sides share.
+        arrays = {name: getattr(holder, name) for name in ATTRIBUTES}
+        yield from_arrays(np.size(holder.tile_type), **arrays)
     elif (record := _record(holder)) is not None:
         yield record
     elif isinstance(holder, str | bytes | os.PathLike):
