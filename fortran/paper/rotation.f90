@@ -12,7 +12,7 @@ module paper_rotation
       real(wp) :: theta(2)  !< theta1 - psi, theta2 - psi: ascending, within (-2 pi, 2 pi)
       real(wp) :: z(2)      !< z1 - z, z2 - z
       logical :: closed = .false.  !< a full ring, which has no vertical surfaces
-      real(wp) :: z_size = 0       !< the largest number that z came from, which sets its rounding
+      real(wp) :: extent = 0       !< the tile's largest coordinate in its own frame
    end type limits
 
 contains
@@ -28,7 +28,7 @@ contains
       lim%x = hypot(point(1), point(2))
       lim%r = max(center_pos(1) + half*dev_center(1), 0.0_wp)
       lim%z = (center_pos(3) - point(3)) + half*dev_center(3)
-      lim%z_size = abs(center_pos(3)) + dev_center(3)/2
+      lim%extent = max(lim%r(2), abs(center_pos(3)) + dev_center(3)/2)
 
       lim%closed = dev_center(2) >= two_pi*(1 - 8*eps)
       if (lim%closed) then
@@ -45,7 +45,7 @@ contains
       lim%x = scale(lim%x, shift)
       lim%r = scale(lim%r, shift)
       lim%z = scale(lim%z, shift)
-      lim%z_size = scale(lim%z_size, shift)
+      lim%extent = scale(lim%extent, shift)
    end function limits_seen_from
 
    !> A tensor on the rotated axes, back on the tile's own.

@@ -1,13 +1,13 @@
 !> Where the field point lies in relation to the tile, and whether the paper's formulas hold there.
 module paper_validity
-   use kinds, only: wp, pi, two_pi, eps
+   use kinds, only: wp, pi, eps
    use paper_helpers, only: angle, angle_of, helper_A
    use paper_rotation, only: limits
    implicit none (type, external)
    private
    public :: excluded, inside, error_of_limits
 
-   !> Coordinates that agree to this share of their size count as equal. It is far above rounding,
+   !> Places closer than this share of the tile's extent count as one. It is far above rounding,
    !> so that a point which is meant to lie on a surface still does after a shift and a rotation.
    real(wp), parameter :: margin = 1.0e-12_wp
 
@@ -17,19 +17,20 @@ contains
    !> theta' = n pi in the range together with z' = 0 or r' = x.
    pure logical function excluded(lim)
       type(limits), intent(in) :: lim
-      real(wp) :: dr, dz
-      logical :: on_vertical_surface
+      real(wp), parameter :: n_pi(5) = pi*[-2, -1, 0, 1, 2]
+      real(wp) :: near
 
-      dr = margin*lim%r(2)
-      dz = margin*lim%z_size
-      on_vertical_surface = .not. lim%closed &
-                            .and. any(abs(sin(lim%theta/2)) <= margin) &
-                            .and. between(lim%x, lim%r(1), lim%r(2), dr) &
-                            .and. between(0.0_wp, lim%z(1), lim%z(2), dz)
-      excluded = lim%x <= dr .or. on_vertical_surface
-      if (any(between([-two_pi, -pi, 0.0_wp, pi, two_pi], lim%theta(1), lim%theta(2), margin))) then
-         excluded = excluded .or. any(abs(lim%z) <= dz) .or. any(abs(lim%r - lim%x) <= dr)
+      near = margin*lim%extent
+      excluded = lim%x <= near
+      if (excluded) return
+      if (any(between(n_pi, lim%theta(1), lim%theta(2), near/lim%x))) then
+         excluded = any(abs(lim%z) <= near) .or. any(abs(lim%r - lim%x) <= near)
       end if
+      ! That covers the arc and horizontal surfaces, but not the vertical ones.
+      if (excluded .or. lim%closed) return
+      excluded = any(2*lim%x*abs(sin(lim%theta/2)) <= near) &
+                 .and. between(lim%x, lim%r(1), lim%r(2), near) &
+                 .and. between(0.0_wp, lim%z(1), lim%z(2), near)
    end function excluded
 
    !> For a point that is not on the surface.
