@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from magtense_cyl.files import reading
+from magtense_cyl.files.table import Table
 from magtense_cyl.patches import Array
 
 VARIABLE = "MAGTENSE_CYL_FEM"
@@ -32,23 +34,11 @@ def find_files(folder: str | os.PathLike[str]) -> dict[str, Path]:
 
 def read_graph(path: Path) -> tuple[Array, Array]:
     """Return the two columns of a line graph: the running coordinate and the value."""
-    rows: list[tuple[float, float]] = []
-    with path.open(encoding="utf-8-sig", errors="replace") as lines:
-        for number, line in enumerate(lines, 1):
-            if not line.strip() or line.lstrip().startswith("%"):
-                continue
-            try:
-                coordinate, value = map(float, line.split())
-            except ValueError:
-                if rows or number > 8:  # the header has eight lines
-                    raise ValueError(
-                        f"{path}, line {number}: expected two numbers, not {line.strip()!r:.60}"
-                    ) from None
-            else:
-                rows.append((coordinate, value))
-    if not rows:
-        raise ValueError(f"{path} holds no data")
-    coordinates, values = np.array(rows).T
+    with reading.naming(path):
+        table = Table(reading.decode(reading.read_bytes(path))[0], lambda name: False)
+        if table.width != 2:
+            raise ValueError(f"a line graph has two columns, not {table.width}")
+        coordinates, values = table.numbers([0, 1]).T
     return coordinates, values
 
 
