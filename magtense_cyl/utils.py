@@ -79,6 +79,7 @@ def create_plot(
     figure = pyplot.figure(figsize=(8, 6.5), layout="constrained")
     try:
         ax = figure.add_subplot(projection="3d", xlabel="x (m)", ylabel="y (m)", zlabel="z (m)")
+        ax.computed_zorder = False  # or the tiles could hide the field in their bore
         if tiles is not None:
             solids.draw_tiles(ax, tiles)
         if spots is not None and area is not None:
@@ -234,7 +235,8 @@ def plot_Halbach(
     if center is not None:
         arrow = 0.12 * np.ptp(ax.get_xlim()) * meshes.unit_vectors(center[None])[:, :2]
         fields.draw_flat_arrows(ax, np.zeros((1, 2)), arrow, "C3")
-        ax.set_title(f"Field at the centre: ({', '.join(f'{value:.4g}' for value in center)})")
+        shown = np.where(np.abs(center) < 1e-9 * np.abs(center).max(), 0, center)
+        ax.set_title(f"Field at the centre: ({', '.join(f'{value:.4g}' for value in shown)})")
     if show:
         pyplot.show()
 

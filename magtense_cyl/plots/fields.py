@@ -26,7 +26,9 @@ def draw_field(ax: Any, points: ArrayLike, field: ArrayLike, label: str = _H_LAB
     length = _spacing(where) or 0.15 * np.ptp(canvas.data_limits(ax), axis=1).max()
     lines = canvas.arrow_lines(where, length * meshes.unit_vectors(values))
     strength = np.linalg.norm(values, axis=1)
-    arrows = art3d.Line3DCollection(lines, array=strength, norm=_norm(strength), linewidths=1)
+    arrows = art3d.Line3DCollection(
+        lines, array=strength, linewidths=1, zorder=2, **_scale(strength)
+    )
     ax.add_collection(arrows, autolim=False)
     canvas.include(ax, lines.reshape(-1, 3), had_data)
     ax.figure.colorbar(arrows, ax=ax, label=label, shrink=0.7, pad=0.08)
@@ -112,9 +114,15 @@ def plane_grid(field: ArrayLike, X: ArrayLike, Y: ArrayLike) -> tuple[Array, Arr
 def draw_streamlines(ax: Any, x: Array, y: Array, field: Array) -> None:
     """Draw the in-plane part of the result of `plane_grid`, coloured by the field's norm."""
     strength = np.linalg.norm(field, axis=-1)
-    style = {"color": strength, "norm": _norm(strength), "linewidth": 0.8, "arrowsize": 0.8}
+    style = {"color": strength, "linewidth": 0.9, "arrowsize": 0.8, **_scale(strength)}
     stream = ax.streamplot(x, y, field[..., 0], field[..., 1], density=1.3, **style)
     ax.figure.colorbar(stream.lines, ax=ax, label=_H_LABEL, shrink=0.8)
+
+
+def _scale(strength: Array) -> dict[str, Any]:
+    """Colours for thin lines: viridis without its yellow end, which vanishes on white."""
+    dark_part = canvas.matplotlib("cm").viridis(np.linspace(0, 0.8, 200))
+    return {"cmap": canvas.matplotlib("colors").ListedColormap(dark_part), "norm": _norm(strength)}
 
 
 def _norm(strength: Array) -> Any:

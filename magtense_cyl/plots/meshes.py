@@ -44,11 +44,10 @@ def check_drawable(tiles: Tiles) -> None:
 
 def tessellate(tiles: Tiles) -> Mesh:
     """Mesh all tiles. Tiles of one shape share the work, and many tiles get coarser curves."""
-    n = len(tiles)
-    step = math.radians(7.5 if n <= 30 else 15 if n <= 300 else 30)
+    step = _angular_step(tiles)
     unplaced, rotations, offsets = _split_placement(tiles)
     groups: dict[bytes, list[int]] = {}
-    for i in range(n):
+    for i in range(len(tiles)):
         key = b"".join(getattr(unplaced, name)[i].tobytes() for name in _SHAPE)
         groups.setdefault(key, []).append(i)
 
@@ -101,6 +100,16 @@ def unit_vectors(vectors: Array) -> Array:
     """Normalise along the last axis. Zero vectors stay zero."""
     length = np.linalg.norm(vectors, axis=-1, keepdims=True)
     return vectors / np.where(length > 0, length, 1)
+
+
+def _angular_step(tiles: Tiles) -> float:
+    """The finest step that leaves the figure quick to turn. A sphere costs about six rings."""
+    round_solids = np.isin(
+        tiles.tile_type, (TileType.SPHERE, TileType.SPHEROID, TileType.ELLIPSOID)
+    )
+    rings = np.where(round_solids, 6, np.abs(tiles.dev_center[:, 1]) / math.tau)
+    cost = (rings * np.where(tiles.use_sym, 8, 1)).sum()
+    return math.radians(7.5 if cost <= 100 else 15 if cost <= 600 else 30)
 
 
 def _split_placement(tiles: Tiles) -> tuple[Tiles, Array, Array]:

@@ -77,7 +77,7 @@ def _face(rho: float, limits: Array, normal: int, level: float, M: Array) -> Arr
         raise ValueError("a point lies on the surface, where Coulomb's integral is singular")
     scales = distance, min(distance / (rho + max(limits[0, 1], 0)), 0.5), distance
     first, second = (k for k in range(3) if k != normal)
-    (u, du), (v, dv) = (_rule(*limits[k], nearest[k], scales[k]) for k in (first, second))
+    (u, du), (v, dv) = (_rule(limits[k], nearest[k], scales[k]) for k in (first, second))
     where = {normal: np.array(level), first: u[:, None], second: v}
     dr, dtheta, dz = where[0], where[1], where[2]
 
@@ -93,9 +93,9 @@ def _face(rho: float, limits: Array, normal: int, level: float, M: Array) -> Arr
     return np.array([(weight * part).sum() for part in (x, y, z)])
 
 
-def _rule(low: float, high: float, peak: float, width: float) -> tuple[Array, Array]:
+def _rule(limits: Array, peak: float, width: float) -> tuple[Array, Array]:
     """Gauss panels in t, with x = peak + width sinh(t), for an integrand with such a peak."""
-    start, end = math.asinh((low - peak) / width), math.asinh((high - peak) / width)
+    start, end = np.arcsinh((limits - peak) / width).tolist()
     panels = math.ceil(end - start)
     step = (end - start) / panels
     t = start + step * (np.arange(panels)[:, None] + (_NODES + 1) / 2)
