@@ -61,6 +61,8 @@ def test_encodings_and_line_ends(read, encoding, end):
         "| x | y | z |\n|---|---|---|\n| 0.5 | -1.25 | 3 |\n| 0.001 | 2 | -0.75 |\n",
         "x,y,z\n0.5,-1.25,3\nx,y,z\n0.001,2,-0.75\n",
         "2\n" + ROWS,
+        "Units: SI\n" + ROWS,
+        "Unit;mm;\n500;-1250;3000\n1;2000;-750\n",
         "x [mm],y (cm),z/m\n500,-125,3\n1,200,-0.75\n",
         "x [mm] y [mm] z [mm]\n500 -1250 3000\n1 2000 -750\n",
         "x_mm;y in mm;z, mm\n500;-1.250,0;3.000\n1;2.000;-750\n",
@@ -92,7 +94,7 @@ def test_forms_that_people_save(read, text):
         ("#DIV/0!,#N/A,6\n1,2,3\n", "line 1, column 1"),
         ("1,two,three\n4,5,6\n", "line 1, column 2"),
         ("1,2,3\nx,y,z\n4,5,6\n", "line 1 holds numbers above the header"),
-        ("1,2,3\nTotal,5,6\n", "line 2, column 1"),
+        ("name,x,y,z\na,1,2,3\nTotal,1,2,3\n", "line 3 sums up"),
         ("1,500\t2\t3\n", "line 1.*'1,500' may be a decimal mark"),
         ("1.500;2;3\n", "line 1.*'1.500' may be a decimal mark"),
         ("0,5;1;2\n1.500;2;3\n", "line 2.*may be a decimal mark"),
@@ -100,6 +102,10 @@ def test_forms_that_people_save(read, text):
         ("r,theta,z\n1,2,3\n", "line 1: the header must name x, y and z"),
         ("% r phi z\n1 2 3\n", "line 1: the header must name x, y and z"),
         ("x,x,z\n1,2,3\n", "once each"),
+        ("xmm ymm zmm\n1 2 3\n", "once each"),
+        ("id,x,y,z\n#1,1,2,3\nb,4,5,6\n", "line 2 may be a row or a comment"),
+        ("Units: ft\n1 2 3\n", "line 1.*unit 'ft'"),
+        ('x;y;z\n,"1\n2";3', "line 2"),
         ("a,b,c\n1,2,3\n", "once each"),
         ("x [ft],y [ft],z [ft]\n1,2,3\n", "line 1.*unit 'ft'"),
         ("x,y,z\nft,ft,ft\n1,2,3\n", "line 2"),
@@ -124,6 +130,7 @@ def test_what_is_unclear_is_refused_with_its_cause(read, text, message):
 def test_options_settle_what_is_ambiguous(read):
     assert read("1,500\t2\t3\n", decimal=",").tolist() == [[1.5, 2, 3]]
     assert read("1,500\t2\t3\n", decimal=".").tolist() == [[1500, 2, 3]]
+    assert read("1.500,2,3\n", decimal=",").tolist() == [[1.5, 2, 3]]
     assert read("% in mm\n9 2 3\n", unit="mm").tolist() == [[0.009, 0.002, 0.003]]
     with pytest.raises(ValueError, match="its own unit"):
         read("x [m],y [m],z [m]\n1,2,3\n", unit="mm")

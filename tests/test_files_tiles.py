@@ -52,7 +52,7 @@ def test_every_attribute_comes_back_bit_for_bit(tmp_path, ending, n):
 @pytest.mark.parametrize("first", ENDINGS)
 @pytest.mark.parametrize("second", [".json", ".csv"])
 def test_extra_fields_survive_two_formats(tmp_path, first, second):
-    texts = ["nørth; 1", "007", "=1+1", 'a "b",\nc', "#2", "nan", " x"]
+    texts = ["nørth; 1", "007", "=1+1", 'a "b",\nc', "#2", "nan", " x", "Total"]
     extra = {"grade": 42.5, "probe": [1.5, 2.5], "meta": {"lot": "A", "sub": {"k": 2.0}}}
     structs = [{"r0": 1, "label": text} for text in texts] + [{"r0": 2} | extra]
     save_tiles(tmp_path / f"a{first}", structs)
@@ -101,7 +101,8 @@ def test_json_of_bare_structs(read):
 def test_csv_as_people_type_it(read):
     tiles = read(
         "Rotor, draft 2;;\r\n"
-        "Name;TILETYPE;r0 [mm];dtheta (deg);mrem [T];offset_x/m;offset_y/m;offset_z/m;u_ea;color\r\n"
+        "Name;TILETYPE;r0 [mm];dtheta (deg);mrem [T];"
+        "offset_x/m;offset_y/m;offset_z/m;u_ea;color\r\n"
         "north;1;9;45;1,2;0,5;0;0;0 0,6 0,8;blue\r\n"
         ";;;\r\n"
         "yoke;2;;;;;;;;\r\n".encode("utf-16")

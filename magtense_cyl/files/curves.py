@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -50,14 +52,16 @@ def load_curve(path: PathLike, kind: str | None = None, *, decimal: str | None =
             columns = table.filled_columns()
             values = table.numbers(columns)
             if kind == "magtense" or _starts_with_temperatures(values, table.delimiter):
-                if kind == "BH" or len(columns) < 2:
-                    raise ValueError("MagTense's format has a column of H and then columns of M")
-                _check_order(table.line_numbers[1:], values[1:, 0])
-                return Curve(values[1:, 0], values[1:, 1:].T, values[0, 1:])
+                if kind == "BH" or min(values.shape) < 2:
+                    raise ValueError(
+                        "MagTense's format has a row of temperatures, then rows of H and M"
+                    )
+                with _locating(table.line_numbers[1:], values[1:, 0], values[1:, 1:], "M"):
+                    return Curve(values[1:, 0], values[1:, 1:].T, values[0, 1:])
             quantity = _unnamed_quantity(table, columns, kind)
         H, other = _in_si(table, quantity, columns)
-        _check_order(table.line_numbers, H)
-        return Curve.from_BH(H, other) if quantity == "B" else Curve(H, other)
+        with _locating(table.line_numbers, H, other, quantity):
+            return Curve.from_BH(H, other) if quantity == "B" else Curve(H, other)
 
 
 def _bare(label: str) -> str:
@@ -72,7 +76,9 @@ def _quantity(label: str) -> str | None:
 def _named_columns(table: Table, kind: str | None) -> tuple[str, list[int]]:
     """The quantity that the table gives against H, and the columns of both."""
     found = [_quantity(label) for label in table.names]
-    quantity = kind[0].upper() if kind else "M" if "M" in found else "B"
+    if kind == "magtense":
+        raise ValueError(f"line {table.header_line}: MagTense's format has no header")
+    quantity = kind[0] if kind else "M" if "M" in found else "B"
     if found.count("H") != 1 or found.count(quantity) != 1:
         wanted = f"{quantity}, for the kind {kind!r}," if kind else "M or B"
         raise ValueError(
@@ -127,6 +133,17 @@ def _in_si(table: Table, quantity: str, columns: list[int]) -> list[NDArray[np.f
     return converted
 
 
-def _check_order(lines: list[int], H: NDArray[np.float64]) -> None:
-    for k in np.flatnonzero(np.diff(H) <= 0)[:1] + 1:
-        raise ValueError(f"line {lines[k]}: H must increase, but {H[k]:g} follows {H[k - 1]:g}")
+@contextmanager
+def _locating(
+    lines: list[int], H: NDArray[np.float64], values: NDArray[np.float64], name: str
+) -> Iterator[None]:
+    """If `Curve` refuses a table that is out of order, name the line."""
+    try:
+        yield
+    except ValueError:
+        falls = (np.diff(values, axis=0) < 0).reshape(len(H) - 1, values[0].size).any(axis=1)
+        for rule, broken in ("H must increase", np.diff(H) <= 0), (f"{name} must not fall", falls):
+            if broken.any():
+                line = lines[broken.argmax() + 1]
+                raise ValueError(f"line {line}: {rule}, as a curve is monotone") from None
+        raise

@@ -1,5 +1,6 @@
 """Finding the header, the delimiter and the rows among the lines of a text table."""
 
+import contextlib
 import csv
 import re
 from collections.abc import Callable
@@ -20,7 +21,7 @@ _FILLER = ' \t\f\u00a0,;|"'
 # A spreadsheet's failed formula is a bad value, not a comment.
 _COMMENT = re.compile(r'\s*"?(?:%|//|#(?!N/?A\b|NV\b|[A-Z/0]+[!?]))[%#/\s]*')
 _TRAILING_COMMENT = re.compile(r"([-+0-9.,;eE \t]*[0-9.])[ \t]+[%#]+ *[^\s,;|].*")
-_RULE = re.compile(r"[-=_*+|:\s]{3,}")
+_RULE = re.compile(r"[-=_*+|:\s]{3,}|```\w*")
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"(?:[^"]|"")*$')
 
 
@@ -36,12 +37,13 @@ class Layout(NamedTuple):
 
 def split(line: str, delimiter: str | None) -> list[str]:
     """The cells of a line, without quotes and surrounding blanks."""
+    cells = line.split(delimiter)
     if '"' in line:
         if delimiter is None:
             line = line.strip().replace("\t", " ")
-        cells = next(csv.reader([line], delimiter=delimiter or " ", skipinitialspace=True))
-    else:
-        cells = line.split(delimiter)
+        # With a wrong delimiter, a line break may seem to be outside the quotes.
+        with contextlib.suppress(csv.Error):
+            cells = next(csv.reader([line], delimiter=delimiter or " ", skipinitialspace=True))
     return [cell.strip() for cell in cells]
 
 
@@ -75,8 +77,20 @@ def find_layout(text: str, known: Known) -> Layout:
         cells = trimmed(split(title, delimiter))
         if len(cells) == width and all(map(is_number, cells)):
             raise ValueError(f"line {number} holds numbers above the header on line {header_line}")
+    if names and not known(names[0]):
+        _refuse_numbered_labels(text, header_line, delimiter, len(names))
     notes = sorted(titles + [line for line in comments if line[0] < rows[0][0]])
     return Layout(notes, header_line, names, delimiter, rows)
+
+
+def _refuse_numbered_labels(text: str, header_line: int, delimiter: str | None, width: int) -> None:
+    """A row labelled #3 must not vanish as a comment."""
+    for match in re.finditer(r'(?m)^"?#[0-9].*', text):
+        number = text.count("\n", 0, match.start()) + 1
+        if number > header_line and len(split(match[0], delimiter)) >= width:
+            raise ValueError(
+                f"line {number} may be a row or a comment; remove its #, or put a blank after it"
+            )
 
 
 def _sort_lines(text: str) -> tuple[list[Line], list[Line]]:
@@ -191,7 +205,7 @@ def _without_plain_header(comments: list[Line], lines: list[Line], known: Known)
         raise ValueError("found neither a header with known column names nor rows of numbers")
     delimiter = _choose_delimiter(lines[start:])
     first = trimmed(split(lines[start][1], delimiter))
-    if len(first) == 1 and first[0].isdigit() and len(lines) > start + 1:
+    if len(first) == 1 and first[0].isdigit() and len(trimmed(split(lines[-1][1], delimiter))) > 1:
         # The count line of the stand-alone program's files.
         number, count = lines[start][0], len(lines) - start - 1
         if first[0].lstrip("0") != str(count):

@@ -1,5 +1,6 @@
 """Numbers as people spell them, and which of comma and point is the decimal mark."""
 
+import functools
 import re
 from collections.abc import Iterable
 
@@ -27,6 +28,7 @@ _TO_PYTHON = {
 }
 
 
+@functools.lru_cache(maxsize=4096)  # tables of tiles repeat most of their cells
 def parse(cell: str, mark: str) -> float | None:
     """The cell's value with this decimal mark, or None if it is not a number."""
     if _PLAIN[mark].fullmatch(cell) or _GROUPED[mark].fullmatch(cell):
@@ -39,8 +41,11 @@ def is_number(cell: str) -> bool:
     return not cell.endswith(",") and any(parse(cell, mark) is not None for mark in _OTHER)
 
 
-def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str | None) -> str:
-    """The decimal mark of a table's (line, cell) pairs. Refuses what could mean two things."""
+def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str | None, told: str | None) -> str:
+    """The decimal mark of a table's (line, cell) pairs. Refuses what could mean two things.
+
+    `told` is the user's word. It yields to proof, as it may be meant for another of their files.
+    """
     proof: dict[str, tuple[int, str]] = {}  # by decimal mark: a cell that allows no other
     unclear: dict[str, tuple[int, str]] = {}  # by the mark in it: a cell such as 1,234
     grouped = whole = False
@@ -62,7 +67,9 @@ def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str | None) -> str
         )
     if proof:
         (mark,) = proof
-        doubt = None if grouped else unclear.get(_OTHER[mark])
+        doubt = None if grouped or told == mark else unclear.get(_OTHER[mark])
+    elif told and (delimiter != "," or "," in unclear):
+        return told
     elif delimiter == ";":
         # Semicolons go with decimal commas. A program that writes 1.250 also writes 0.000.
         mark = "," if "," in unclear else "."

@@ -17,8 +17,10 @@ Points = NDArray[np.float64]
 _PLACE = r"(?:p|pts?|points?|pos|position|coords?|coordinates?|axis|obs)"
 _AXIS = re.compile(rf"(?:{_PLACE}[\s_.:-]*)?([xyz])(?:[\s_.-]*{_PLACE})?", re.IGNORECASE)
 # Known so that a header of them is refused rather than skipped as a title.
-_POLAR = {"r", "rho", "radius", "theta", "phi", "angle", "azimuth", "height", "θ", "φ"}
-_DECLARED_UNIT = re.compile(r"(?:length )?units?\s*[:=]\s*([^\s,;]+)[\s,;]*", re.IGNORECASE)
+_OTHER_COORDINATE = re.compile(
+    r"r|rho|radius|theta|phi|angle|azimuth|height|θ|φ|[xyz](_\w+|[cmnu]m|\d)", re.IGNORECASE
+)
+_DECLARED_UNIT = re.compile(r'\W*(?:length )?units?[\s:=,;"]+(\w+)\W*', re.IGNORECASE)
 
 
 def load_points(
@@ -107,16 +109,19 @@ def _axis(label: str) -> str | None:
 
 
 def _is_coordinate(label: str) -> bool:
-    return bool(_axis(label)) or units.split_unit(label)[0].lower() in _POLAR
+    return bool(_axis(label) or _OTHER_COORDINATE.fullmatch(units.split_unit(label)[0]))
 
 
 def _from_table(table: Table, unit: str | None) -> Points:
     columns = _columns(table)
-    declared = [match[1] for _, note in table.notes if (match := _DECLARED_UNIT.fullmatch(note))]
+    common, declared = units.LENGTH.factor(unit or ""), False
+    for number, note in table.notes:
+        if (match := _DECLARED_UNIT.fullmatch(note)) and match[1].upper() != "SI":
+            with reading.naming(f"line {number}"):
+                common, declared = units.LENGTH.factor(match[1]), True
     if not (unit or declared):
         remedy = "name it in the header, as in `x [mm]`, or with unit= (--unit)"
         table.check_units(columns, units.LENGTH, remedy)
-    common = units.LENGTH.factor(declared[0] if declared else unit or "")
     factors = [table.factor(k, units.LENGTH) if table.unit(k) else common for k in columns]
     if unit and set(factors) != {units.LENGTH.factor(unit)}:
         raise ValueError(f"the file states its own unit, which is not {unit}")

@@ -1,5 +1,7 @@
 """The one reader of text tables: points, tiles and material curves."""
 
+import operator
+import re
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -12,13 +14,14 @@ from magtense_cyl.files.reading import naming, quoted
 from magtense_cyl.files.units import ONE, Dimension, Factor, mentioned_unit, split_unit
 
 _SAMPLE = 200
+SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average):?", re.IGNORECASE)
 
 
 class Table:
     """The rows of a text, and its column names if it has any.
 
-    `known` tells the names that the caller looks for, and `decimal` overrules the detection
-    of the decimal mark.
+    `known` tells the names that the caller looks for, and `decimal` is the decimal mark
+    where the text leaves it open.
     """
 
     def __init__(
@@ -34,6 +37,11 @@ class Table:
             raise ValueError(f"there are no rows below the header on line {self.header_line}")
         first = self.row(0) if rows else []
         self.width = len(self.names) or len(trimmed(first))
+        for cell in self.row(-1) if len(rows) > 1 else ():
+            if SUMMARY.fullmatch(cell):
+                raise ValueError(
+                    f"line {rows[-1][0]} sums up the table ({quoted(cell)}); delete it"
+                )
         self._margin = next(k for k, cell in enumerate([*first, "end"]) if cell)
 
     @cached_property
@@ -46,7 +54,8 @@ class Table:
                 model = self.header_line or self.line_numbers[0]
                 doubled = self.delimiter == "," and self.width < count <= 2 * self.width
                 raise ValueError(
-                    f"line {number} has {count} values, but line {model} has {self.width}"
+                    f"line {number} has {count} value{'s' * (count != 1)}, "
+                    f"but line {model} has {self.width}"
                     + ("; decimal commas need semicolons or tabs between values" if doubled else "")
                 )
         return rows
@@ -116,7 +125,7 @@ class Table:
     def _mark_of(self, rows: list[list[str]], columns: Sequence[int]) -> str:
         numbered = zip(self.line_numbers, rows, strict=False)
         cells = ((number, row[k]) for number, row in numbered for k in columns)
-        return self._decimal or numerals.decimal_mark(cells, self.delimiter)
+        return numerals.decimal_mark(cells, self.delimiter, self._decimal)
 
     def _plain_numbers(self, columns: Sequence[int]) -> NDArray[np.float64] | None:
         """The columns through NumPy's parser, or None if the table is not regular enough."""
@@ -134,14 +143,23 @@ class Table:
         if not regular:
             return None
         try:
-            sample = [split(line, delimiter) for line in lines[:_SAMPLE]]
-            if self._mark_of(sample, columns) == ",":
-                if delimiter == ",":
-                    return None
-                # Swapped, so that a stray point is an error rather than a decimal mark.
-                lines = [line.replace(".", "?").replace(",", ".") for line in lines]
-            return np.loadtxt(
-                lines, delimiter=delimiter, usecols=columns, comments=None, quotechar='"', ndmin=2
-            )
+            mark = self._mark_of([self.row(k) for k in range(_SAMPLE)], columns)
         except (ValueError, IndexError):
+            return None  # later rows may settle it
+        if mark == ",":
+            if delimiter == ",":
+                return None
+            # A stray point has to fail rather than pass for a decimal mark.
+            lines = [line.replace(".", "?").replace(",", ".") for line in lines]
+        unread = iter(lines)
+        try:
+            return np.loadtxt(
+                unread, delimiter=delimiter, usecols=columns, comments=None, quotechar='"', ndmin=2
+            )
+        except ValueError:
+            # Going through all rows again would take ten times as long to find the same fault.
+            row = max(len(lines) - operator.length_hint(unread) - 1, 0)
+            for column, cell in enumerate(self.row(row)):
+                if column in columns and not numerals.is_number(cell):
+                    raise self.bad_cell(row, column, cell) from None
             return None

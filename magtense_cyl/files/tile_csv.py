@@ -11,7 +11,7 @@ import numpy as np
 
 from magtense_cyl.files import numerals, reading, units
 from magtense_cyl.files.plain import extra_columns, field_columns, spelled
-from magtense_cyl.files.table import Table
+from magtense_cyl.files.table import SUMMARY, Table
 from magtense_cyl.files.tile_json import dumps
 from magtense_cyl.structs import FIELDS, as_tiles, check_field_name
 from magtense_cyl.tiles import Tiles
@@ -79,7 +79,9 @@ def _check_extra_name(label: str, where: str) -> None:
 def _is_plain_text(text: str) -> bool:
     """Whether this reader and a spreadsheet both take a cell for the text that it is."""
     plain = text[:1].isalpha() and text.isprintable() and text == text.strip()
-    return plain and not numerals.is_number(text) and text not in ("true", "false")
+    return plain and not (
+        numerals.is_number(text) or text in ("true", "false") or SUMMARY.fullmatch(text)
+    )
 
 
 def _extra_cell(value: Any) -> str:

@@ -83,7 +83,7 @@ PURE = Dimension(_table(("- 1", 1, 1)), "none")
 _ALL = (LENGTH, ANGLE, FLUX_DENSITY, FIELD, MAGNETIZATION, PURE)
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{]([^()\[\]{}]*)[)\]}]")
 _MENTION = re.compile(
-    r"(?:\b(?:in|units?(?: are| is)?)\b[\s:=]*|[(\[]\s*)(?=([^\s,;()\[\]]+))", re.I
+    r"(?:\b(?:in|units?(?: are| is)?)\b[\s:=,;]*|[(\[]\s*)(?=([^\s,;()\[\]]+))", re.I
 )
 
 
