@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from magtense_cyl.files import mat5, mat73
+from magtense_cyl.files.atomic import atomic_write
 from magtense_cyl.files.reading import PathLike, naming, read_bytes
 
 _HEADER = 128
@@ -85,3 +86,9 @@ def encode(contents: Mapping[str, Any]) -> bytes:
     except MatWriteError as error:
         raise ValueError(error) from None
     return buffer.getvalue()
+
+
+def write_mat(path: PathLike, contents: Mapping[str, Any]) -> None:
+    """Write these variables atomically."""
+    with atomic_write(path) as stream:
+        stream.write(encode(contents))

@@ -48,7 +48,7 @@ def _words(line: str) -> list[str]:
 
 def _leading_numbers(line: str) -> list[float]:
     """The numbers before the line's label. `3*0` is Fortran for three zeros."""
-    numbers = []
+    numbers: list[float] = []
     for word in _words(line):
         repeated = re.fullmatch(r"([1-9])\*(.+)", word)
         number = numerals.parse(repeated[2] if repeated else word, ".")
