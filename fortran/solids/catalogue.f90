@@ -2,10 +2,14 @@
 module catalogue
    use pairs, only: pair_batch, want_gradient, xx, yy, zz
    use shapes, only: tile_input, tile_shape, unknown_type, segment_kernel, ring_kernel, &
-                     prism_kernel, circ_piece_kernel, uniform_kernel
+                     prism_kernel, circ_piece_kernel, sphere_kernel, spheroid_kernel, &
+                     ellipsoid_kernel, coil_kernel, uniform_kernel
    use segment, only: describe_segment, segment_field
    use prism, only: describe_prism, prism_field
    use circ_piece, only: describe_circ_piece, circ_piece_field
+   use sphere, only: sphere_field
+   use ellipsoid, only: describe_sphere, describe_spheroid, describe_ellipsoid, ellipsoid_field
+   use coil, only: describe_coil, coil_field
    implicit none (type, external)
    private
    public :: describe, run_kernel
@@ -22,6 +26,10 @@ contains
       case (2); call describe_prism(tile, shape)
       case (3); call describe_circ_piece(tile, .false., shape)
       case (4); call describe_circ_piece(tile, .true., shape)
+      case (6); call describe_sphere(tile, shape)
+      case (7); call describe_spheroid(tile, shape)
+      case (10); call describe_ellipsoid(tile, shape)
+      case (101); call describe_coil(tile, shape)
       case (102); shape%kernel = uniform_kernel
       case default; shape%fault = unknown_type
       end select
@@ -36,6 +44,10 @@ contains
       case (ring_kernel); call segment_field(p, closed=.true.)
       case (prism_kernel); call prism_field(p)
       case (circ_piece_kernel); call circ_piece_field(p)
+      case (sphere_kernel); call sphere_field(p)
+      case (spheroid_kernel); call ellipsoid_field(p, spheroids=.true.)
+      case (ellipsoid_kernel); call ellipsoid_field(p, spheroids=.false.)
+      case (coil_kernel); call coil_field(p)
       case default; call uniform_field(p)
       end select
    end subroutine run_kernel
