@@ -8,13 +8,13 @@
 | all others | R^T K R | R N R^T M |
 """
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from magtense_cyl import fortran_order
 from magtense_cyl.constants import TileType
-from magtense_cyl.engine.fields import as_points, check_memory, field_tensor, magnetization_at
+from magtense_cyl.engine.fields import as_points, magnetization_at, warn_if_unmagnetized
+from magtense_cyl.engine.job import Quantity
 from magtense_cyl.engine.sources import Sources
 from magtense_cyl.geometry import rotation_matrices
 from magtense_cyl.tiles import Tiles, forms, take
@@ -42,24 +42,32 @@ def _to_local_frames(N: Floats, tiles: Tiles) -> None:
             N[rows, j : j + step] = (block.reshape(len(rows), -1, 9) @ change).reshape(block.shape)
 
 
-def demag_tensor(tiles: Tiles, pts: ArrayLike, method: str, **options: Any) -> Floats:
-    """N of shape (n, ..., 3, 3) in Fortran order. `options` are those of `field_tensor`."""
-    shape = (len(tiles.M), *as_points(pts)[1], 3, 3)
-    check_memory(shape, "the demagnetization tensor")
-    N = np.empty(shape, order="F")
+def demag_tensor(
+    tiles: Tiles,
+    pts: ArrayLike,
+    obs_size: ArrayLike | None,
+    method: str,
+    workers: int | None,
+    progress: bool,
+) -> Floats:
+    """N of shape (n, ..., 3, 3) for points of shape (..., 3)."""
     segments = tiles.tile_type == TileType.SEGMENT
-    field_tensor(tiles, pts, method, flux_inside=segments, out=N, **options)
-    pairs = N.reshape((shape[0], int(np.prod(shape[1:-2])), 3, 3), order="F")
-    _to_local_frames(pairs, tiles)
+    N, leading = fortran_order.compute(
+        Quantity.TENSOR, tiles, pts, method, workers, progress, obs_size, flux_inside=segments
+    )
+    _to_local_frames(N, tiles)
     for i in np.flatnonzero(tiles.tile_type == TileType.COIL):
-        pairs[i, :, 0, 0], pairs[i, :, 1, 1] = pairs[i, :, 0, 2], pairs[i, :, 1, 2]
-        pairs[i, :, :2, 2] = 0
-    return N
+        N[i, :, 0, 0], N[i, :, 1, 1] = N[i, :, 0, 2], N[i, :, 1, 2]
+        N[i, :, :2, 2] = 0
+    return N.reshape(len(N), *leading, 3, 3)
 
 
-def field_from_tensor(tiles: Tiles, pts: ArrayLike, tensor: ArrayLike) -> Floats:
+def field_from_tensor(
+    tiles: Tiles, pts: ArrayLike, tensor: ArrayLike, workers: int | None
+) -> Floats:
     """H of shape (..., 3) from a result of `demag_tensor` and the tiles' present `M` and `rot`."""
-    Sources.from_tiles(tiles)
+    Sources.from_tiles(tiles)  # refuses invalid tiles, as a call without a tensor does
+    warn_if_unmagnetized(tiles)
     points, leading = as_points(pts)
     n, m = len(tiles.M), len(points)
     N = forms.numbers("demag_tensor", tensor)
@@ -74,13 +82,10 @@ def field_from_tensor(tiles: Tiles, pts: ArrayLike, tensor: ArrayLike) -> Floats
     M_local[coils] = tiles.M[coils, 2:]
     M_local[uniform] = 0
 
-    # Numbering the points in Fortran order makes each component of N one matrix for BLAS.
-    grid = N.shape[1:-2]
-    H = np.zeros((3, m))
+    N = N.reshape(n, m, 3, 3)
+    H = np.full((m, 3), tiles.M[uniform].sum(axis=0), order="F")
     for p, q in np.ndindex(3, 3):
-        H += (R[:, :, p] * M_local[:, q, None]).T @ N[..., p, q].reshape((n, m), order="F")
-    H = H.T.reshape((*grid, 3), order="F").reshape((*leading, 3))
-    H += tiles.M[uniform].sum(axis=0)
+        H += N[:, :, p, q].T @ (R[:, :, p] * M_local[:, q, None])
     if (segments := tiles.tile_type == TileType.SEGMENT).any():
-        H -= magnetization_at(take(tiles, segments), pts)
-    return np.asfortranarray(H)
+        H -= magnetization_at(take(tiles, segments), points, workers=workers)
+    return H.reshape(*leading, 3)

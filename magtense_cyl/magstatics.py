@@ -1,7 +1,8 @@
 """MagTense's `magstatics` module: its names, argument orders and result shapes.
 
-Points have shape (m, 3) or any other shape (..., 3), which the result then follows. Arrays are
-returned in Fortran order. `method`, `workers` and `progress` are as in `magtense_cyl.H_field`.
+Points have shape (m, 3) or any other shape (..., 3), which the result then follows. For (m, 3),
+arrays are returned in Fortran order.
+`method`, `workers` and `progress` are as in `magtense_cyl.H_field`.
 """
 
 import functools
@@ -13,9 +14,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from magtense_cyl import demag_tensor as _tensor
+from magtense_cyl import fortran_order
 from magtense_cyl.builders.grid import grid_config, three_numbers
-from magtense_cyl.engine.fields import H_field, as_points
+from magtense_cyl.engine.arrays import vector_rows
+from magtense_cyl.engine.job import Quantity
 from magtense_cyl.geometry import rotation_matrices
+from magtense_cyl.iteration import iterate_magnetization
 from magtense_cyl.structs import as_tiles
 from magtense_cyl.tiles import Tile, Tiles
 from magtense_cyl.tiles.axes import Floats
@@ -37,13 +41,6 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _ORDER_2_2 = ("max_error", "max_it", "T", "mu_r", "console")
 
 
-def iterate_magnetization(*args: Any, **keywords: Any) -> Tiles:
-    """See `magtense_cyl.iterate_magnetization`."""
-    from magtense_cyl import iteration
-
-    return iteration.iterate_magnetization(*args, **keywords)
-
-
 def get_rotmat(rot: ArrayLike) -> Floats:
     """The matrix Rx Ry Rz that takes a tile's local coordinates to global ones."""
     return np.asfortranarray(rotation_matrices(three_numbers("rot", rot)))
@@ -63,9 +60,11 @@ def get_H_field(
     `demag_tensor`, a result of `get_demag_tensor` for the same solids and points, replaces the
     evaluation by a matrix product.
     """
+    tiles = as_tiles(tiles)
     if demag_tensor is not None:
-        return _tensor.field_from_tensor(as_tiles(tiles), pts, demag_tensor)
-    return np.asfortranarray(H_field(tiles, pts, method, workers=workers, progress=progress))
+        return _tensor.field_from_tensor(tiles, pts, demag_tensor, workers)
+    H, leading = fortran_order.compute(Quantity.H, tiles, pts, method, workers, progress)
+    return H.reshape(*leading, 3)
 
 
 def get_H_field_fmm(
@@ -102,9 +101,7 @@ def get_demag_tensor(
 
     `obs_size` (m, 3) holds the edges of the boxes over which tiles of type 8 are averaged.
     """
-    return _tensor.demag_tensor(
-        as_tiles(tiles), pts, method, obs_size=obs_size, workers=workers, progress=progress
-    )
+    return _tensor.demag_tensor(as_tiles(tiles), pts, obs_size, method, workers, progress)
 
 
 get_N_tensor = get_demag_tensor
@@ -149,18 +146,20 @@ def run_simulation(
     are as they were.
     """
     tiles = as_tiles(tiles)
-    points, _ = as_points(pts)
+    points, _ = vector_rows(pts, "pts")
     before = vars(tiles).copy()
     try:
         iterate_magnetization(
             tiles, max_error, max_it, T, mu_r, curves=curves, workers=workers, progress=progress
         )
-        H = H_field(tiles, pts, method, obs_size=obs_size, workers=workers, progress=progress)
+        H, leading = fortran_order.compute(
+            Quantity.H, tiles, pts, method, workers, progress, obs_size
+        )
     except BaseException:
         vars(tiles).update(before)  # the iteration replaces arrays and never writes into them
         raise
     if plot:
         from magtense_cyl.utils import create_plot
 
-        create_plot(tiles, points, H.reshape(-1, 3))
-    return tiles, np.asfortranarray(H)
+        create_plot(tiles, points, H)
+    return tiles, H.reshape(*leading, 3)
