@@ -45,10 +45,11 @@ def _to_local_frames(N: Floats, tiles: Tiles) -> None:
 def demag_tensor(
     tiles: Tiles,
     pts: ArrayLike,
-    obs_size: ArrayLike | None,
-    method: str,
-    workers: int | None,
-    progress: bool,
+    method: str = "auto",
+    *,
+    obs_size: ArrayLike | None = None,
+    workers: int | None = None,
+    progress: bool = False,
 ) -> Floats:
     """N of shape (n, ..., 3, 3) for points of shape (..., 3)."""
     segments = tiles.tile_type == TileType.SEGMENT
@@ -59,6 +60,7 @@ def demag_tensor(
     for i in np.flatnonzero(tiles.tile_type == TileType.COIL):
         N[i, :, 0, 0], N[i, :, 1, 1] = N[i, :, 0, 2], N[i, :, 1, 2]
         N[i, :, :2, 2] = 0
+    N[tiles.tile_type == TileType.UNIFORM_FIELD] = np.eye(3)
     return N.reshape(len(N), *leading, 3, 3)
 
 

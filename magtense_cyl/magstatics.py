@@ -101,7 +101,9 @@ def get_demag_tensor(
 
     `obs_size` (m, 3) holds the edges of the boxes over which tiles of type 8 are averaged.
     """
-    return _tensor.demag_tensor(as_tiles(tiles), pts, obs_size, method, workers, progress)
+    return _tensor.demag_tensor(
+        as_tiles(tiles), pts, method, obs_size=obs_size, workers=workers, progress=progress
+    )
 
 
 get_N_tensor = get_demag_tensor

@@ -14,7 +14,9 @@ _ROUNDING = 8 * np.finfo(float).eps
 
 
 def _finite(name: str, value: ArrayLike, length: int) -> axes.Floats:
-    numbers = forms.fit(name, value, (length,), 1, 0).astype(np.float64)
+    numbers = forms.numbers(name, value, 0).astype(np.float64).squeeze()
+    if numbers.shape != (length,):
+        raise TileError(f"tile 0: {name} takes shape ({length},), not shape {np.shape(value)}")
     if not np.isfinite(numbers).all():
         raise TileError(f"tile 0: {name} must be finite, not {numbers.tolist()}")
     return numbers
