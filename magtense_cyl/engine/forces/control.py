@@ -1,0 +1,99 @@
+"""Drives a sum of integrals to a relative tolerance."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from magtense_cyl.engine.forces.quadrature import ERROR, SIZE, VALUE
+from magtense_cyl.engine.job import Array
+from magtense_cyl.engine.progress import progress_bar
+
+SEPARATED, TOUCHING = 1e-8, 1e-5
+"""The default tolerances."""
+
+CONTACT_GAP = 1e-8
+"""Bodies touch if the gap between them is below this share of their size."""
+
+_CANCELLED = 1e-3
+"""A result below this share of the integral of the integrand's norm counts as that large."""
+
+_ROUNDING = 1e-13
+_MOST_PASSES = 3
+
+
+class Term(Protocol):
+    """One integral of the sum. Its results have the shape (vectors, 5)."""
+
+    touching: bool
+    gross: Array
+    """For each vector, the size of what is added up before anything cancels."""
+
+    def integral(self, rtol: float, tolerance: Array | None) -> Array:
+        """The result to an absolute tolerance, or without one a first estimate."""
+
+
+class Outcome(NamedTuple):
+    """Vectors with their absolute errors, and the tolerances that they were to meet."""
+
+    value: Array
+    error: Array
+    tolerance: Array
+    rtol: float
+
+    @property
+    def excess(self) -> float:
+        """At most 1 if the tolerance was reached."""
+        return float((self.error / self.tolerance).max())
+
+
+def checked_rtol(rtol: float | None) -> float | None:
+    """The argument of that name, or a ValueError."""
+    if rtol is None:
+        return None
+    array = np.asarray(rtol)
+    if array.shape or array.dtype.kind != "f" or not 0 < array < 1:
+        raise ValueError(f"rtol must be a number between 0 and 1, or None, not {rtol!r}")
+    return float(array)
+
+
+def grading_for(rtol: float) -> float:
+    """The share of a patch within which an edge's logarithm needs no grading at this tolerance."""
+    return min(max(10 * rtol, 1e-12), 1e-2)
+
+
+def _integrals(
+    terms: Sequence[Term], rtol: float, tolerances: Sequence[Array | None], progress: bool
+) -> Array:
+    results = []
+    with progress_bar(progress, len(terms), "integrals") as bar:
+        for term, tolerance in zip(terms, tolerances, strict=True):
+            results.append(term.integral(rtol, tolerance))
+            bar.update()
+    return np.array(results)
+
+
+def converge(terms: Sequence[Term], rtol: float | None, known: Array, progress: bool) -> Outcome:
+    """The sum of the terms and of the exact vectors `known`."""
+    if rtol is None:
+        rtol = TOUCHING if any(term.touching for term in terms) else SEPARATED
+    tiny = np.full(len(known), 1e-290)
+    if not terms:
+        return Outcome(known, 0 * tiny, tiny, rtol)
+    results = _integrals(terms, rtol, [None] * len(terms), progress)
+    gross = np.maximum([term.gross for term in terms], results[..., SIZE]) + tiny
+    given_up = np.zeros(len(terms), bool)
+    for passes_left in range(_MOST_PASSES, -1, -1):
+        total = results.sum(axis=0)
+        value, sizes = known + total[:, VALUE], results[..., SIZE] + tiny
+        wanted = rtol * np.maximum(np.linalg.norm(value, axis=1), _CANCELLED * total[:, SIZE])
+        shares = 0.4 * wanted * (1 / len(terms) + sizes / sizes.sum(axis=0))
+        shares = np.maximum(shares, _ROUNDING * gross)
+        again = (results[..., ERROR] > shares).any(axis=1) & ~given_up
+        if not (passes_left and again.any() and (total[:, ERROR] > wanted).any()):
+            break
+        rows = np.flatnonzero(again).tolist()
+        results[rows] = _integrals([terms[k] for k in rows], rtol, list(shares[rows]), progress)
+        given_up[rows] = (results[rows, :, ERROR] > shares[rows]).any(axis=1)
+    error = total[:, ERROR] + np.finfo(float).eps * gross.sum(axis=0)
+    return Outcome(value, error, wanted + min(2 * _ROUNDING, rtol) * gross.sum(axis=0), rtol)

@@ -1,0 +1,180 @@
+"""Adaptive integration of vectors over a surface that passes close to edges.
+
+The integral over a patch is nested: along its lines, then across them. Each level is graded
+towards its own singularities, so the work grows only with the logarithm of a gap, however the
+edges run over the patch.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from magtense_cyl.engine.forces import singularities
+from magtense_cyl.engine.forces.edges import Edges, norm
+from magtense_cyl.engine.forces.quadrature import (
+    Indices,
+    Panels,
+    even_panels,
+    graded_panels,
+    integrate,
+)
+from magtense_cyl.engine.job import Array
+from magtense_cyl.engine.schedule import slices
+
+Density = Callable[[Array, Array], Array]
+"""Takes points and area vectors, both (3, m), and returns the integrands (vectors, 3, m)."""
+
+MOST_POINTS = 10_000_000
+"""An integral is refined no further once it has taken this many points."""
+
+_PAIRS_AT_ONCE = 2**15  # of a line or point and an edge
+_LINES_AT_ONCE = 2**10
+_GRID = np.linspace(0, 1, 5)
+
+
+class Sheet(Protocol):
+    """A `Face`, or anything like it. Its lines along v are straight, or whole ellipses."""
+
+    @property
+    def sweep(self) -> tuple[float, float]: ...
+    def __call__(self, u: ArrayLike, v: ArrayLike) -> tuple[Array, Array]: ...
+
+
+class Surface:
+    """Faces, cut into patches of at most a quarter turn, and the edges that lie near each."""
+
+    def __init__(self, faces: Sequence[Sheet], edges: Edges | None = None) -> None:
+        self.faces = faces
+        sweeps = np.array([abs(face.sweep[0]) for face in faces])
+        parts = np.ceil(sweeps / (math.pi / 2) - 1e-9).clip(1).astype(np.intp)
+        self._face = np.repeat(np.arange(len(faces)), parts)
+        self._parts = parts[self._face]
+        self._rank = np.concatenate([np.arange(count) for count in parts])
+        self._sweep = sweeps[self._face] / self._parts
+        self._ruled = not faces[0].sweep[1]
+        self.counts = np.zeros((len(faces), 2), np.int64)
+        """For each face, the lines and the points used so far."""
+        self.gap = math.inf
+        """The distance to the nearest sharp edge, where that is small."""
+        self.graded = False
+        """Whether any edge is near."""
+        self._outer = (np.zeros(0, np.intp), np.zeros(0), np.zeros(0))
+        # An ellipsoid comes near to an edge at single points, which halving finds quickly.
+        if edges is not None and self._ruled:
+            self._survey(edges)
+
+    def _lines(self, patch: Indices, t: Array) -> Array:
+        """The lines at t on the patches, as (2, 3, terms, lines): points and area vectors.
+
+        The terms multiply 1 and v on a straight line, and 1, cos and sin on an ellipse.
+        """
+        u = (self._rank[patch] + t) / self._parts[patch]
+        v = np.array([[0.0], [1.0]] if self._ruled else [[0.0], [0.5], [0.25]])
+        lines = np.empty((2, len(v), len(u), 3))
+        face = self._face[patch]
+        for k in np.flatnonzero(np.bincount(face)).tolist():
+            rows = face == k
+            lines[0][:, rows], lines[1][:, rows] = self.faces[k](u[rows], v)
+        lines[1] /= self._parts[patch, None]
+        if not self._ruled:
+            lines[:, 0], lines[:, 1] = (lines[:, 0] + lines[:, 1]) / 2, lines[:, 0].copy()
+        lines[:, 1:] -= lines[:, :1]
+        return np.ascontiguousarray(lines.transpose(0, 3, 1, 2))
+
+    def _survey(self, edges: Edges) -> None:
+        """Pair each patch with the edges near it, and find the outer singularities."""
+        count = len(self._face)
+        t = singularities.parameter(singularities.SAMPLES[:, None], self._sweep)
+        lines = self._lines(np.tile(np.arange(count), len(t)), t.ravel())[0]
+        start, step = lines.transpose(1, 2, 0).reshape(2, len(t), count, 3)
+        grid = start + _GRID[:, None, None, None] * step
+        extent = norm(step).max(axis=0), norm(grid[:, -1] - grid[:, 0]).max(axis=0)
+        reach = singularities.WIDEST * np.maximum(*extent) + np.hypot(*extent) / 8
+        points = grid.reshape(-1, count, 1, 3)
+        near = np.hstack(
+            [
+                edges.take(rows).distance(points).min(axis=0) < reach[:, None]
+                for rows in slices(len(edges.alpha), _PAIRS_AT_ONCE // (25 * count) + 1)
+            ]
+        )
+        patch, rows = np.nonzero(near)
+        if not len(patch):
+            return
+        self.graded = True
+        self._edges = edges = edges.take(rows)
+        self._edge_counts = near.sum(axis=1)
+        outer = []
+        for part in slices(len(patch), _PAIRS_AT_ONCE // 8):
+            some, own = edges.take(part), patch[part]
+            across = singularities.across_lines(some, start[:, own], step[:, own], self._sweep[own])
+            outer.append((own[across.row], across.at, across.width))
+            # An arc that runs round a patch crosses its lines, but none of the above.
+            for found in across, singularities.along_lines(some, start[2, own], step[2, own]):
+                self.gap = found.gap[some.sharp[found.row]].min(initial=self.gap)
+        owner, at, width = (np.concatenate(column) for column in zip(*outer, strict=True))
+        self._outer = owner, at, width
+
+    def _inner_panels(self, patch: Indices, lines: Array, finest: float) -> Panels:
+        if not self.graded:
+            return even_panels(len(patch), 1 if self._ruled else 4)
+        counts = self._edge_counts[patch]
+        line = np.repeat(np.arange(len(patch)), counts)
+        shift = np.cumsum(self._edge_counts)[patch] - np.cumsum(counts)
+        edges = self._edges.take(np.arange(len(line)) + shift[line])
+        start, step = lines[0].transpose(1, 2, 0)[:, line]
+        found = singularities.along_lines(edges, start, step)
+        return graded_panels(len(patch), line[found.row], found.at, found.width, finest)
+
+    def integral(self, density: Density, tolerance: Array, order: int, finest: float) -> Array:
+        """The result, (vectors, 5), to the absolute `tolerance` of each vector if it can be had.
+
+        Args:
+            order: Nodes in a panel.
+            finest: The share of a patch down to which panels are graded towards an edge.
+        """
+        lines_before, points_before = self.counts.sum(axis=0)
+        at_once = _LINES_AT_ONCE
+        if self.graded:
+            at_once = min(at_once, 4 * _PAIRS_AT_ONCE // self._edge_counts.max() + 1)
+
+        def exhausted(allowance: float = 1) -> bool:
+            return self.counts[:, 1].sum() - points_before > allowance * MOST_POINTS
+
+        def line_integrals(patch: Indices, t: Array, tolerances: Array) -> Array:
+            lines, face = self._lines(patch, t), self._face[patch]
+
+            def on_lines(line: Indices, v: Array, _: Array) -> Array:
+                self.counts[:, 1] += order * np.bincount(face[line], minlength=len(self.faces))
+                terms = lines[..., line, None]
+                factors = [v] if self._ruled else [np.cos(math.tau * v), np.sin(math.tau * v)]
+                values = terms[:, :, 0]
+                for k, factor in enumerate(factors, 1):
+                    values = values + terms[:, :, k] * factor
+                return density(*values.reshape(2, 3, -1)).reshape(-1, 3, *v.shape)
+
+            panels = self._inner_panels(patch, lines, finest)
+            # Lines get a longer allowance, so that the last outer round is a proper one.
+            return integrate(on_lines, panels, order, tolerances, lambda: exhausted(2))
+
+        def on_patches(owner: Indices, t: Array, weights: Array) -> Array:
+            patch = np.repeat(owner, order)
+            self.counts[:, 0] += np.bincount(self._face[patch], minlength=len(self.faces))
+            # The lines share 40 % of the tolerance: half equally, half by their weights.
+            lines = self.counts[:, 0].sum() - lines_before
+            share = 0.2 * (1 / (lines * weights.reshape(-1, 1)) + 1 / len(self._face))
+            results = [
+                line_integrals(patch[rows], t.ravel()[rows], share[rows] * tolerance)
+                for rows in slices(len(patch), at_once)
+            ]
+            return np.concatenate(results).transpose(1, 2, 0).reshape(-1, 5, *t.shape)
+
+        panels = graded_panels(len(self._face), *self._outer, finest)
+        return integrate(on_patches, panels, order, tolerance[None], exhausted, together=True)[0]
+
+    def order_for(self, rtol: float, clearance: float = 1) -> int:
+        """Nodes in a panel, if singularities are `clearance` radii of the surface away or more."""
+        decay = min(2 * clearance, 10 / max(self._sweep.max(), 1e-3))
+        return min(max(4 + math.ceil(math.log(1 / rtol, max(decay, 4.5))), 6), 18)
