@@ -224,7 +224,7 @@ def test_near_misses_suggest_the_field(pair):
         with pytest.raises(
             TileError, match=f"tile 2: unknown field '{typed}'; did you mean {right}"
         ):
-            as_tiles([Tiles(1), {}, struct])
+            as_tiles([Tiles(1), {typed: []}, struct])
 
 
 def test_own_names_are_not_near_misses():

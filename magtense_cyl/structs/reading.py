@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from magtense_cyl.errors import TileError
 from magtense_cyl.structs.colors import named_color
 from magtense_cyl.structs.extras import extras_of
-from magtense_cyl.structs.fields import FIELDS, check_field_name
+from magtense_cyl.structs.fields import FIELDS, check_field_name, intended_field
 from magtense_cyl.structs.records import Record, tile_records
 from magtense_cyl.structs.values import as_numbers, as_text, is_empty
 from magtense_cyl.tiles import Tile, Tiles, concatenate, from_arrays, take
@@ -63,7 +63,10 @@ def _extras(structs: Sequence[Record], first: int) -> list[dict[str, Any]]:
         if names not in extra_names:
             extra_names[names] = [name for name in names if name not in FIELDS]
             for name in extra_names[names]:
-                check_field_name(str(name), f"tile {index}")
+                if intended_field(str(name)):
+                    # All elements of a struct array have the field; name one where it was set.
+                    holders = (i for i, s in enumerate(structs, first) if not is_empty(s.get(name)))
+                    check_field_name(str(name), f"tile {next(holders, index)}")
         extras.append(extras_of(struct, extra_names[names]))
     return extras
 

@@ -15,6 +15,7 @@ from magtense_cyl.tiles import ATTRIBUTES, Tile, Tiles, from_arrays
 Record = Mapping[str, Any]
 
 _MAX_DEPTH = 32
+_ALL_NAMES = {*FIELDS, "rot_axis", "ax", "bdryCdts"}
 # State functions, force surfaces, meshes and plot settings have fields of these names too.
 _COMMON_NAMES = {"M", "z0", "color", "offset", "vertices"}
 
@@ -105,7 +106,7 @@ def tile_records(holder: Any, depth: int = 0) -> Iterator[Record | Tiles | Tile]
     for item in records(holder, depth):
         if isinstance(item, Tiles | Tile):
             yield item
-        elif "__header__" in item or (item and FIELDS.keys().isdisjoint(item)):
+        elif "__header__" in item or (item and _ALL_NAMES.isdisjoint(item)):
             yield from _among_variables(item, depth)
         else:
             yield item
