@@ -1,0 +1,73 @@
+"""The functions of MagTense's Matlab interface, so that a script ports line by line.
+
+Names and argument order are Matlab's. No function changes its arguments. `[]` and None both
+stand for Matlab's `[]`, a row or column vector is returned as a 1-D array, and several results
+come as a tuple. Counts such as `nTiles` may be left out, and are checked when given.
+"""
+
+from magtense_cyl.matlab.fields import (
+    getHFromTiles_mex,
+    getHMagTense,
+    getHTetrahedron_Matlab,
+    getNFromTile_mex,
+)
+from magtense_cyl.matlab.iteration import IterateMagnetization, IterateMagnetization_mex
+from magtense_cyl.matlab.plots import (
+    cube_plot,
+    getFigure,
+    plotCircPiece,
+    plotCircPieceInv,
+    plotCylPiece,
+    plotFieldArrows,
+    plotTetrahedron,
+    plotTiles,
+    surf_and_con,
+)
+from magtense_cyl.matlab.state_functions import (
+    MakeMH_Fe_const_mur,
+    getDefaultMagStatStateFunction,
+    getStateFunctionSoftIron,
+)
+from magtense_cyl.matlab.tiles import (
+    MagTenseTilesUtil,
+    copyStruct,
+    getDefaultMagTile,
+    getMagnetType,
+    getMagTileType,
+    getRotationMatrices,
+    getSpheroidRotAngles,
+    refineTiles,
+)
+from magtense_cyl.structs import MagTile, as_tiles, to_structs
+
+__all__ = [
+    "IterateMagnetization",
+    "IterateMagnetization_mex",
+    "MagTenseTilesUtil",
+    "MagTile",
+    "MakeMH_Fe_const_mur",
+    "as_tiles",
+    "copyStruct",
+    "cube_plot",
+    "getDefaultMagStatStateFunction",
+    "getDefaultMagTile",
+    "getFigure",
+    "getHFromTiles_mex",
+    "getHMagTense",
+    "getHTetrahedron_Matlab",
+    "getMagTileType",
+    "getMagnetType",
+    "getNFromTile_mex",
+    "getRotationMatrices",
+    "getSpheroidRotAngles",
+    "getStateFunctionSoftIron",
+    "plotCircPiece",
+    "plotCircPieceInv",
+    "plotCylPiece",
+    "plotFieldArrows",
+    "plotTetrahedron",
+    "plotTiles",
+    "refineTiles",
+    "surf_and_con",
+    "to_structs",
+]

@@ -1,0 +1,70 @@
+"""Fields and tensors."""
+
+from typing import Any
+
+import numpy as np
+
+from magtense_cyl.constants import TileType
+from magtense_cyl.engine.fields import H_field
+from magtense_cyl.errors import warn
+from magtense_cyl.magstatics import get_demag_tensor
+from magtense_cyl.matlab.arguments import Floats, check_count, field_names, numbers, one
+from magtense_cyl.structs import as_tiles
+
+
+def _points(pts: Any, nPts: Any) -> Floats:
+    points = numbers("pts", pts)
+    if points.size in (0, 3):
+        points = points.reshape(-1, 3)
+    if points.ndim != 2 or points.shape[1] != 3:
+        raise ValueError(f"pts must be nPts x 3, one point a row, not of shape {points.shape}")
+    check_count("nPts", nPts, len(points), "points")
+    return points
+
+
+def _field(tiles: Any, points: Floats, nTiles: Any = None) -> Floats:
+    tiles = as_tiles(tiles)
+    check_count("nTiles", nTiles, len(tiles), "tiles")
+    with field_names():
+        return H_field(tiles, points)
+
+
+def getHFromTiles_mex(tiles: Any, pts: Any, nTiles: Any = None, nPts: Any = None) -> Floats:
+    """H in A/m, (nPts, 3), at the points (nPts, 3), from the tiles' `M` as it is."""
+    return _field(tiles, _points(pts, nPts), nTiles)
+
+
+def getNFromTile_mex(tile: Any, pts: Any, nPts: Any = None) -> Floats:
+    """The tensor N of one tile, (nPts, 3, 3), in the tile's local frame: H = R N R^T M.
+
+    Inside a cylinder segment that product is B / mu0, not H. A coil's N is zero.
+    """
+    tile, points = as_tiles(tile), _points(pts, nPts)
+    one("tile", tile)
+    with field_names():
+        N = get_demag_tensor(tile, points)[0]
+    if tile.tile_type[0] == TileType.COIL:
+        warn("getNFromTile_mex gives zeros for a coil; getHFromTiles_mex gives its field")
+        return np.zeros_like(N)
+    return N
+
+
+def getHMagTense(tiles: Any, X: Any, Y: Any, Z: Any) -> tuple[Floats, Floats]:
+    """`(H, Hnorm)` on a grid, of shapes (*X.shape, 3) and X.shape without axes of length 1."""
+    grids = [numbers(name, grid) for name, grid in zip("XYZ", (X, Y, Z), strict=True)]
+    if len({grid.squeeze().shape for grid in grids}) > 1:
+        shapes = ", ".join(str(grid.shape) for grid in grids)
+        raise ValueError(f"X, Y and Z must have the same shape, not {shapes}")
+    H = _field(tiles, np.stack([grid.squeeze() for grid in grids], axis=-1))
+    return H, np.linalg.norm(H, axis=-1)
+
+
+def getHTetrahedron_Matlab(r: Any, v: Any, M: Any) -> Floats:
+    """H, (3, k), at the points `r` (3, k) of the tetrahedron with corners `v` (3, 4)."""
+    points = numbers("r", r)
+    if points.size == 3:
+        points = points.reshape(3, 1)
+    if points.ndim != 2 or len(points) != 3:
+        raise ValueError(f"r must be 3 x k, one point a column, not of shape {points.shape}")
+    solid = {"vertices": numbers("v", v, (3, 4)), "M": numbers("M", M, (3,))}
+    return _field(solid | {"tileType": TileType.TETRAHEDRON}, points.T).T

@@ -1,0 +1,136 @@
+"""Making, refining and measuring tile structs."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from magtense_cyl import geometry
+from magtense_cyl.builders.refinement import refine
+from magtense_cyl.constants import MagnetType, TileType
+from magtense_cyl.errors import TileError
+from magtense_cyl.matlab.arguments import Floats, field_names, numbers, one, structs, whole_number
+from magtense_cyl.structs import MagTile, StructArray, as_tiles, to_structs
+from magtense_cyl.structs.extras import clone
+from magtense_cyl.structs.values import as_text, is_empty
+from magtense_cyl.tiles import Tiles, spheroid_angles
+
+_Struct = TypeVar("_Struct")
+
+TILE_TYPES = {
+    "cylinder": TileType.SEGMENT,
+    "prism": TileType.PRISM,
+    "circpiece": TileType.CIRC_PIECE,
+    "circpieceinv": TileType.INVERTED_CIRC_PIECE,
+    "tetrahedron": TileType.TETRAHEDRON,
+    "sphere": TileType.SPHERE,
+    "spheroid": TileType.SPHEROID,
+    "planarcoil": TileType.COIL,
+}
+MAGNET_TYPES = {
+    "hard": MagnetType.HARD,
+    "soft": MagnetType.SOFT,
+    "soft_const_mur": MagnetType.SOFT_CONSTANT,
+}
+_COUNTS = {
+    TileType.SEGMENT: {"nr": 0, "ntheta": 1, "nz": 2},
+    TileType.PRISM: {"nx": 0, "ny": 1, "nz": 2},
+    TileType.AVERAGED_PRISM: {"nx": 0, "ny": 1, "nz": 2},
+    TileType.CIRC_PIECE: {"nz": 2},
+    TileType.INVERTED_CIRC_PIECE: {"nz": 2},
+}
+
+
+def getDefaultMagTile() -> MagTile:
+    """A new tile with every field at its default: a hard cylinder segment of no size."""
+    return MagTile()
+
+
+def copyStruct(s: _Struct) -> _Struct:
+    """A copy that shares nothing with `s`. Write `b = copyStruct(a)` for Matlab's `b = a`."""
+    return clone(s)
+
+
+def _look_up(what: str, name: Any, table: dict[str, Any]) -> int:
+    if (text := as_text(name)) not in table:
+        raise ValueError(f"unknown {what} {name!r}; the names are {', '.join(table)}")
+    return int(table[text])
+
+
+def getMagTileType(name: str) -> int:
+    """The `tileType` of 'cylinder', 'prism', 'circpiece', 'circpieceinv', 'tetrahedron',
+    'sphere', 'spheroid' or 'planarcoil'."""
+    return _look_up("tile type", name, TILE_TYPES)
+
+
+def getMagnetType(name: str) -> int:
+    """The `magnetType` of 'hard', 'soft' or 'soft_const_mur'."""
+    return _look_up("magnet type", name, MAGNET_TYPES)
+
+
+def refinement_counts(tiles: Tiles, res: Any) -> NDArray[np.int64]:
+    """Into how many parts `res` cuts each tile along its three directions, (n, 3)."""
+    found = structs("res", res)
+    one("res", found)
+    counts = np.ones((len(tiles), 3), np.int64)
+    for kind, columns in _COUNTS.items():
+        rows = np.flatnonzero(tiles.tile_type == kind)
+        for name, column in columns.items() if rows.size else ():
+            if is_empty(found[0].get(name)):
+                raise ValueError(
+                    f"res.{name} is missing: tile {rows[0]} has tileType {kind.value}, "
+                    f"which needs {', '.join(columns)}"
+                )
+            counts[rows, column] = min(whole_number(f"res.{name}", found[0][name], 1), 2**62)
+    return counts
+
+
+def refineTiles(tiles: Any, res: Any) -> StructArray:
+    """Each tile replaced by equal parts that keep its other fields, z running fastest.
+
+    The struct `res` gives `nr`, `ntheta`, `nz` for cylinder segments, `nx`, `ny`, `nz` along the
+    local axes for prisms, and `nz` for circ pieces. Other solids stay whole.
+    """
+    tiles = as_tiles(tiles)
+    return to_structs(refine(tiles, refinement_counts(tiles, res)))
+
+
+def getRotationMatrices(ang: Any) -> list[Floats]:
+    """[Rx(ang[0]), Ry(ang[1]), Rz(ang[2])]. Their product turns a tile's local frame to global."""
+    return list(geometry.rotation_matrices(np.diag(numbers("ang", ang, (3,)))))
+
+
+def getSpheroidRotAngles(tile: Any) -> tuple[Floats, Floats]:
+    """`(rotAngles, ax)`: the angles that turn a spheroid's axis onto v, and (vz, vy, -vx).
+
+    With `rot_axis = 'symm'`, v is `tile.ax`. With 'c', v is Rz(ax[1]) Ry(ax[0]) Rz(ax[2]) e,
+    where e is the axis on which the odd value of `abc` stands.
+    """
+    found = to_structs(tile)
+    one("tile", found)
+    kind, v = found.rot_axis, numbers("ax", found.ax, (3,))
+    if as_text(kind) not in ("symm", "c"):
+        raise TileError(f"rot_axis must be 'symm' or 'c', not {kind!r}")
+    if kind == "c":
+        a, b, c = found.abc
+        last, middle, first = geometry.rotation_matrices([[0, 0, v[1]], [0, v[0], 0], [0, 0, v[2]]])
+        v = (last @ middle @ first)[:, 2 if a == b else 0 if b == c else 1]
+    if not (np.isfinite(v).all() and v.any()):
+        raise TileError(f"ax must give a finite, nonzero direction, not {found.ax.tolist()}")
+    return spheroid_angles(v), np.array([v[2], v[1], -v[0]])
+
+
+class MagTenseTilesUtil:
+    """Measures of tiles, for every solid."""
+
+    @staticmethod
+    def getVolume(tiles: Any) -> Floats:
+        """Volumes in cubic metres, (n,)."""
+        with field_names():
+            return geometry.volumes(as_tiles(tiles))
+
+    @staticmethod
+    def getCenter(tiles: Any) -> Floats:
+        """Centroids in the global frame, (n, 3)."""
+        with field_names():
+            return geometry.centroids(as_tiles(tiles))
