@@ -1,0 +1,3 @@
+function s = copyStruct(s)
+%COPYSTRUCT A copy of S.
+end

@@ -1,0 +1,25 @@
+function drawTiles(tiles, bodies, arrows)
+%DRAWTILES Add the tiles' BODIES, their ARROWS along M, or both to the current axes.
+drawing = callEngine('drawing', packTiles(tiles));
+wasEmpty = isempty(get(gca, 'Children'));
+before = get(gca, 'NextPlot');
+set(gca, 'NextPlot', 'add');
+if bodies
+    [colors, ~, group] = unique(drawing.colors, 'rows');
+    for k = 1:size(colors, 1)
+        corners = drawing.corners(repelem(group(:) == k, 4, 1), :);
+        patch('Vertices', corners, 'Faces', reshape(1:size(corners, 1), 4, []).', ...
+            'FaceColor', colors(k, :), 'FaceAlpha', 0.4, 'EdgeColor', 'none');
+    end
+    line(drawing.outline(:, 1), drawing.outline(:, 2), drawing.outline(:, 3), 'Color', [0.2 0.2 0.2]);
+end
+if arrows && ~isempty(drawing.arrows)
+    parts = num2cell([drawing.tails, drawing.arrows], 1);
+    quiver3(parts{:}, 0, 'Color', 'k', 'LineWidth', 1.5);
+end
+set(gca, 'NextPlot', before);
+if wasEmpty
+    view(3);
+    axis('equal');
+end
+end

@@ -1,0 +1,22 @@
+function tiles = packTiles(tiles)
+%PACKTILES Tiles as they are sent to the engine.
+%   Extra fields may be large or impossible to save, so only a mark of where they are set
+%   goes along, for the engine to catch misspellings.
+tiles = tileRow(tiles);
+if isempty(tiles)
+    tiles = [];
+    return
+end
+needed = setdiff(fieldnames(getDefaultMagTile()), {'rot_axis', 'ax', 'bdryCdts'});
+extra = setdiff(fieldnames(tiles), needed);
+for k = 1:numel(extra)
+    marks = cell(size(tiles));
+    marks(~cellfun('isempty', {tiles.(extra{k})})) = {1};
+    [tiles.(extra{k})] = marks{:};
+end
+if isfield(tiles, 'color')
+    for k = find(cellfun(@(color) isa(color, 'string'), {tiles.color}))
+        tiles(k).color = char(tiles(k).color);
+    end
+end
+end
