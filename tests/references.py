@@ -121,7 +121,9 @@ def _tensor(tiles, point):
     elif kind == 1:
         total, inside = _segment(tiles.center_pos[0], tiles.dev_center[0], point)
     else:
-        total, inside = _circ_piece(tiles.center_pos[0], tiles.dev_center[0], bool(kind == 4), point)
+        total, inside = _circ_piece(
+            tiles.center_pos[0], tiles.dev_center[0], bool(kind == 4), point
+        )
     xx, yy, xy, xz, yz = total / (4 * mp.pi)
     return np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, -int(inside) - xx - yy]])
 
@@ -177,7 +179,11 @@ def averaged_tensor(size, box, point):
 
     with mp.workdps(150):
         axes = [
-            [(mp.mpf(x) + i * mp.mpf(a) / 2 + j * mp.mpf(b) / 2, i * j) for i in (1, -1) for j in (1, -1)]
+            [
+                (mp.mpf(x) + i * mp.mpf(a) / 2 + j * mp.mpf(b) / 2, i * j)
+                for i in (1, -1)
+                for j in (1, -1)
+            ]
             for x, a, b in zip(point, size, box, strict=True)
         ]
         total = 0

@@ -1,8 +1,11 @@
 """Turns the status codes of the kernels' tile checks into errors."""
 
 import math
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from magtense_cyl.constants import TileType
 from magtense_cyl.errors import TileError
@@ -14,8 +17,11 @@ CHECKED = (
 )
 """The attributes that a field depends on, in the order that `pack_tiles` takes them."""
 
-_NOT_FINITE = 1
+_arrays = attrgetter(*CHECKED)
+_SHAPES = [ATTRIBUTES[name].shape for name in CHECKED]
+
 # The codes are those of fortran/solids/shapes.f90.
+_NOT_FINITE = 1
 _MESSAGES = {
     2: "tile_type {tile_type} is unknown; the types are {types}",
     3: "dev_center {dev_center} has a negative extent; it holds (dr, dtheta, dz)",
@@ -32,12 +38,15 @@ _MESSAGES = {
 }
 
 
-def check_shapes(tiles: Tiles) -> None:
-    """Raise TileError if an attribute's array does not hold one entry for each tile."""
-    for name in CHECKED:
-        shape, wanted = np.shape(getattr(tiles, name)), (tiles.n, *ATTRIBUTES[name].shape)
-        if shape != wanted:
-            raise TileError(f"{name} has shape {shape}, but n = {tiles.n} tiles need {wanted}")
+def checked_arrays(tiles: Tiles) -> tuple[NDArray[Any], ...]:
+    """The arrays of `CHECKED`, each with one entry for each tile."""
+    arrays, count = _arrays(tiles), (tiles.n,)
+    for name, array, shape in zip(CHECKED, arrays, _SHAPES, strict=True):
+        if getattr(array, "shape", None) != count + shape and np.shape(array) != count + shape:
+            raise TileError(
+                f"{name} has shape {np.shape(array)}, but n = {tiles.n} tiles need {count + shape}"
+            )
+    return arrays
 
 
 def tile_error(tiles: Tiles, index: int, fault: int) -> TileError:

@@ -34,6 +34,8 @@ class PaperJob(Job):
         inside = np.empty_like(points, order="C")
         unit = self.sources.take(tiles).with_M(np.ones(3))
         Job(Quantity.M, unit, np.zeros(1)).run(slice(None), points, None, inside)
+        # Far from the origin, rounding can put a point on a face for the kernels alone.
+        valid &= (inside == np.round(inside)).all(axis=1)
         tensor -= (1 - self.interior[index]) * inside[:, :, None] * np.eye(3)
         if self.quantity.summed:
             result[...] = tensor @ self.sources.M[index]

@@ -1,5 +1,6 @@
 """Progress bars, shown only on request."""
 
+import shutil
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
@@ -18,4 +19,7 @@ def progress_bar(progress: bool, total: float | None, unit: str) -> AbstractCont
         return nullcontext(_Hidden())
     from tqdm import tqdm
 
-    return tqdm(total=total, unit=f" {unit}", unit_scale=total is not None and total >= 10_000)
+    # tqdm would draw nothing on a terminal that reports a size of zero; this size has a fallback.
+    columns, rows = shutil.get_terminal_size()
+    large = total is not None and total >= 10_000
+    return tqdm(total=total, unit=f" {unit}", unit_scale=large, ncols=columns - 1, nrows=rows)

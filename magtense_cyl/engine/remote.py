@@ -60,15 +60,18 @@ def _is_dask(executor: Any) -> bool:
 
 
 class _Announced:
-    """The future of a chunk that is sent again, with the job, if its worker lacks that."""
+    """The future of a chunk that is sent again if its worker lacks the job."""
 
     def __init__(self, executor: Executor, path: str, job: Job, *chunk: Any) -> None:
-        self._future = executor.submit(_compute_announced, path, None, *chunk)
-        self._again = lambda: executor.submit(_compute_announced, path, job, *chunk)
+        self._submit = lambda cargo: executor.submit(_compute_announced, path, cargo, *chunk)
+        self._job = job
+        self._future = self._submit(None)
 
     def result(self) -> Any:
-        if self._future.result() is None:
-            self._future = self._again()
+        # An earlier chunk may have brought the job since this one was sent.
+        for cargo in (None, self._job):
+            if self._future.result() is None:
+                self._future = self._submit(cargo)
         return self._future.result()
 
     def cancel(self) -> bool:
@@ -145,6 +148,8 @@ def run_remotely(
 @contextmanager
 def connect(address: str) -> Iterator[Any]:
     """A Dask client for the scheduler at `address`, such as tcp://host:8786."""
+    if not address.strip():
+        raise ValueError("the scheduler's address is empty")
     distributed = import_extra("distributed", "dask")
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)

@@ -1,7 +1,6 @@
 """Tiles, checked and packed for the kernels."""
 
 from dataclasses import dataclass, replace
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -9,10 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from magtense_cyl.constants import TileType
 from magtense_cyl.engine import extension
-from magtense_cyl.engine.faults import CHECKED, check_shapes, tile_error
+from magtense_cyl.engine.faults import checked_arrays, tile_error
 from magtense_cyl.structs import as_tiles
-
-_checked_arrays = attrgetter(*CHECKED)
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,14 +27,11 @@ class Sources:
         """Raises TileError, naming the first bad tile and its attribute."""
         tiles = as_tiles(tiles)
         kernels = extension.kernels
+        arrays = checked_arrays(tiles)
         table, M = np.empty((tiles.n, kernels.record_length)), np.empty((tiles.n, 3))
         if tiles.n == 0:
             return cls(table, M, 1)
-        try:
-            fault, culprit = kernels.module.pack_tiles(*_checked_arrays(tiles), table.T, M.T)
-        except ValueError:
-            check_shapes(tiles)
-            raise
+        fault, culprit = kernels.module.pack_tiles(*arrays, table.T, M.T)
         if fault:
             raise tile_error(tiles, culprit, fault)
         cost = 8 if np.count_nonzero(tiles.use_sym) else 1
