@@ -7,7 +7,19 @@ end
 hold(ax, 'on');
 hSurf = pcolor(ax, X, Y, Z);
 set(hSurf, 'FaceColor', 'interp', 'EdgeColor', 'none');
-[~, hContour] = contour(ax, X, Y, Z, 'LineColor', 'k', 'ShowText', 'on');
+[~, hContour] = contour(ax, X, Y, Z, roundLevels(Z), 'LineColor', 'k', 'ShowText', 'on');
 axis(ax, 'tight');
-hColorbar = colorbar('peer', ax);
+hColorbar = colorbar(ax);
+end
+
+function levels = roundLevels(Z)
+% Octave's own levels have labels of many digits.
+Z = Z(isfinite(Z));
+levels = 8;
+if max(Z) > min(Z)
+    rough = (max(Z) - min(Z)) / 10;
+    steps = [1 2 5 10] * 10^floor(log10(rough));
+    step = min(steps(steps >= rough));
+    levels = step * (ceil(min(Z) / step):floor(max(Z) / step));
+end
 end

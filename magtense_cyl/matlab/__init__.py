@@ -11,6 +11,7 @@ from magtense_cyl.matlab.fields import (
     getHTetrahedron_Matlab,
     getNFromTile_mex,
 )
+from magtense_cyl.matlab.force import getMagForce_mex
 from magtense_cyl.matlab.iteration import IterateMagnetization, IterateMagnetization_mex
 from magtense_cyl.matlab.plots import (
     cube_plot,
@@ -55,6 +56,7 @@ __all__ = [
     "getHFromTiles_mex",
     "getHMagTense",
     "getHTetrahedron_Matlab",
+    "getMagForce_mex",
     "getMagTileType",
     "getMagnetType",
     "getNFromTile_mex",

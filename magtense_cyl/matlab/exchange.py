@@ -62,6 +62,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "getStateFunctionSoftIron": lambda: vars(matlab.getStateFunctionSoftIron()),
     "getHFromTiles_mex": matlab.getHFromTiles_mex,
     "getHTetrahedron_Matlab": matlab.getHTetrahedron_Matlab,
+    "getMagForce_mex": matlab.getMagForce_mex,
     "getNFromTile_mex": matlab.getNFromTile_mex,
     "getCenter": matlab.MagTenseTilesUtil.getCenter,
     "getVolume": matlab.MagTenseTilesUtil.getVolume,
@@ -79,8 +80,9 @@ def _cell(items: Sequence[Any]) -> Any:
 
 
 def _counted_from_one(message: object) -> str:
-    """A message with its tiles numbered as Matlab numbers them."""
-    return re.sub(r"\btile (\d+)", lambda found: f"tile {int(found[1]) + 1}", str(message))
+    """A message with its tiles and points numbered as Matlab numbers them."""
+    text = re.sub(r"\bpoints\[(\d+)\]", lambda found: f"pts({int(found[1]) + 1}, :)", str(message))
+    return re.sub(r"\btile (\d+)", lambda found: f"tile {int(found[1]) + 1}", text)
 
 
 def answer(request: str, reply: str) -> None:

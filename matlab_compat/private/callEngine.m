@@ -34,9 +34,19 @@ varargout = reply.results;
 end
 
 function value = plain(value)
-% Sparse and diagonal matrices and ranges, as ordinary arrays.
-if isnumeric(value)
+% A value in types that both sides read. A handle or object becomes its class name, which the
+% engine ignores in a field that it does not need and refuses anywhere else.
+if isnumeric(value) || islogical(value)
     value = full(value);
+elseif isstruct(value)
+    value = reshape(cell2struct(plain(struct2cell(value(:))), fieldnames(value), 1), size(value));
+elseif iscell(value)
+    odd = ~cellfun('isclass', value, 'double') & ~cellfun('isclass', value, 'int32');
+    value(odd) = cellfun(@plain, value(odd), 'UniformOutput', false);
+elseif ischar(value) || isa(value, 'string')
+    value = char(value);
+else
+    value = ['<', class(value), '>'];
 end
 end
 

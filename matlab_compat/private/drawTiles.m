@@ -8,10 +8,13 @@ if bodies
     [colors, ~, group] = unique(drawing.colors, 'rows');
     for k = 1:size(colors, 1)
         corners = drawing.corners(repelem(group(:) == k, 4, 1), :);
-        patch('Vertices', corners, 'Faces', reshape(1:size(corners, 1), 4, []).', ...
+        quads = reshape(1:size(corners, 1), 4, []).';
+        % Octave's gnuplot toolkit fills only triangles.
+        patch('Vertices', corners, 'Faces', [quads(:, [1 2 3]); quads(:, [1 3 4])], ...
             'FaceColor', colors(k, :), 'FaceAlpha', 0.4, 'EdgeColor', 'none');
     end
-    line(drawing.outline(:, 1), drawing.outline(:, 2), drawing.outline(:, 3), 'Color', [0.2 0.2 0.2]);
+    outline = num2cell(drawing.outline, 1);
+    line(outline{:}, 'Color', [0.2 0.2 0.2]);
 end
 if arrows && ~isempty(drawing.arrows)
     parts = num2cell([drawing.tails, drawing.arrows], 1);

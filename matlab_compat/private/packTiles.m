@@ -14,9 +14,4 @@ for k = 1:numel(extra)
     marks(~cellfun('isempty', {tiles.(extra{k})})) = {1};
     [tiles.(extra{k})] = marks{:};
 end
-if isfield(tiles, 'color')
-    for k = find(cellfun(@(color) isa(color, 'string'), {tiles.color}))
-        tiles(k).color = char(tiles(k).color);
-    end
-end
 end

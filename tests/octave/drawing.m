@@ -14,7 +14,7 @@ function set(varargin), end
 plotTiles(struct('tileType', 2, 'abc', [2 4 6], 'offset', [10 0 0], 'color', 'b', 'M', [0 0 5]), true);
 body = struct(drawn.patch{:});
 assert([min(body.Vertices); max(body.Vertices)], [9 -2 -3; 11 2 3], 1e-14);
-assert({size(body.Faces), body.FaceColor}, {[6 4], [0 0 1]});
+assert({size(body.Faces), body.FaceColor}, {[12 3], [0 0 1]});
 arrow = [drawn.quiver3{1:6}];
 assert(arrow(1:3) + arrow(4:6) / 2, [10 0 0], 1e-14);
 assert(sign(arrow(4:6)), [0 0 1]);

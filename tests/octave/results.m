@@ -1,8 +1,9 @@
 % Values, classes and shapes of the results, against closed forms.
 ball = getDefaultMagTile();
 assert(numel(fieldnames(ball)), 28);
-assert(getMagTileType('planarcoil'), int32(101));
-assert(getMagnetType('soft_const_mur'), int32(3));
+solids = strsplit('cylinder prism circpiece circpieceinv tetrahedron sphere spheroid planarcoil');
+assert(cellfun(@getMagTileType, solids), int32([1:7, 101]));
+assert(cellfun(@getMagnetType, {'hard', 'soft', 'soft_const_mur'}), int32(1:3));
 ball.tileType = getMagTileType('sphere');
 ball.abc = [1; 0; 0];
 ball.color = 'g';
