@@ -3,12 +3,15 @@ module catalogue
    use pairs, only: pair_batch, want_gradient, xx, yy, zz
    use shapes, only: tile_input, tile_shape, unknown_type, segment_kernel, ring_kernel, &
                      prism_kernel, circ_piece_kernel, sphere_kernel, spheroid_kernel, &
-                     ellipsoid_kernel, coil_kernel, uniform_kernel
+                     ellipsoid_kernel, tetrahedron_kernel, averaged_prism_kernel, coil_kernel, &
+                     uniform_kernel
    use segment, only: describe_segment, segment_field
    use prism, only: describe_prism, prism_field
    use circ_piece, only: describe_circ_piece, circ_piece_field
+   use tetrahedron, only: describe_tetrahedron, tetrahedron_field
    use sphere, only: sphere_field
    use ellipsoid, only: describe_sphere, describe_spheroid, describe_ellipsoid, ellipsoid_field
+   use averaged_prism, only: describe_averaged_prism, averaged_prism_field
    use coil, only: describe_coil, coil_field
    implicit none (type, external)
    private
@@ -26,8 +29,10 @@ contains
       case (2); call describe_prism(tile, shape)
       case (3); call describe_circ_piece(tile, .false., shape)
       case (4); call describe_circ_piece(tile, .true., shape)
+      case (5); call describe_tetrahedron(tile, shape)
       case (6); call describe_sphere(tile, shape)
       case (7); call describe_spheroid(tile, shape)
+      case (8); call describe_averaged_prism(tile, shape)
       case (10); call describe_ellipsoid(tile, shape)
       case (101); call describe_coil(tile, shape)
       case (102); shape%kernel = uniform_kernel
@@ -44,9 +49,11 @@ contains
       case (ring_kernel); call segment_field(p, closed=.true.)
       case (prism_kernel); call prism_field(p)
       case (circ_piece_kernel); call circ_piece_field(p)
+      case (tetrahedron_kernel); call tetrahedron_field(p)
       case (sphere_kernel); call sphere_field(p)
       case (spheroid_kernel); call ellipsoid_field(p, spheroids=.true.)
       case (ellipsoid_kernel); call ellipsoid_field(p, spheroids=.false.)
+      case (averaged_prism_kernel); call averaged_prism_field(p)
       case (coil_kernel); call coil_field(p)
       case default; call uniform_field(p)
       end select

@@ -4,7 +4,8 @@
 !> K holds the field per ampere, and the gradient's columns are set to give that field's gradient.
 module coil
    use kinds, only: wp, pi
-   use pairs, only: batch, pair_batch, want_inside, want_gradient, zz, xz, yz, xxx, yyy, xxz, xyz, yyz
+   use pairs, only: batch, pair_batch, want_inside, want_gradient, zz, xz, yz, &
+                    xxx, yyy, xxz, xyz, yyz
    use shapes, only: tile_input, tile_shape, set_extent, coil_kernel, coil_radii
    use gauss, only: gauss_node
    use node_counts, only: line_nodes
@@ -101,7 +102,8 @@ contains
       call line_nodes(p%n, decay, 2, width, distance2, nodes)
       call steps_needed(p%n, kc2, steps)
       nodes(:p%n) = (nodes(:p%n) + 3)/4*4
-      key(:p%n) = 16*merge(loops, nodes(:p%n), nodes(:p%n) > longest_rule .or. kc2(:p%n) == 0) + steps(:p%n)
+      where (nodes(:p%n) > longest_rule .or. kc2(:p%n) == 0) nodes(:p%n) = loops
+      key(:p%n) = 16*nodes(:p%n) + steps(:p%n)
    end subroutine choose_rules
 
    !> The loops themselves, or the Gauss rule for a sum over them. Its nodes are the zeros of a
@@ -113,7 +115,7 @@ contains
       integer :: k, step
       !> The recurrence of the monic polynomials, for loops at the midpoints of cells on [-1, 1].
       real(wp), parameter :: beta(0:longest_rule - 1) = &
-                             [(k**2*(1 - (real(k, wp)/loops)**2)/(4*k**2 - 1), k=0, longest_rule - 1)]
+         [(k**2*(1 - (real(k, wp)/loops)**2)/(4*k**2 - 1), k=0, longest_rule - 1)]
       real(wp), dimension(longest_rule) :: x, value, below, slope, slope_below
       real(wp) :: next
       integer :: i
@@ -160,7 +162,8 @@ contains
 
       do i = 1, n
          gap = s%rho(i) - a(i)
-         off_wire(i) = merge(1.0_wp, 0.0_wp, max(abs(gap) - s%rounding_rho(i), abs(s%z(i)) - s%rounding_z(i)) > 0)
+         off_wire(i) = merge(1.0_wp, 0.0_wp, &
+                             max(abs(gap) - s%rounding_rho(i), abs(s%z(i)) - s%rounding_z(i)) > 0)
          s%on_wire(i) = max(s%on_wire(i), (1 - off_wire(i))*merge(1.0_wp, 0.0_wp, a(i) > 0))
          gap = off_wire(i)*gap
          z(i) = off_wire(i)*s%z(i)
@@ -185,7 +188,8 @@ contains
             s%radial(i) = s%radial(i) + c*z(i)*u
             s%spreading(i) = s%spreading(i) + 2*c*z(i)*(v - rho2*by_both &
                              *((4*v + 3*u)*(power(i) + both(i))*by_sum(i)**2 + u*power(i)*by_both))
-            s%axial(i) = s%axial(i) + c*(u - z(i)**2*by_both*(4*v + 3*u + 2*u*(power(i) + 2*a(i)**2)*by_both))
+            s%axial(i) = s%axial(i) + c*(u - z(i)**2*by_both &
+                                         *(4*v + 3*u + 2*u*(power(i) + 2*a(i)**2)*by_both))
          end do
       else
          do i = 1, n
@@ -195,8 +199,8 @@ contains
             u = 2*w - big_d(i)
             c = (8/pi)*weight*a(i)**2*by_sum(i)**3
             s%radial(i) = s%radial(i) + c*z(i)*u*by_both
-            s%axial(i) = s%axial(i) + 2*c*by_sum(i)**2 &
-                         *(w*(both(i) + 2*z(i)**2 - power(i)) + rho2*(big_d(i) - u*power(i)*by_both))
+            s%axial(i) = s%axial(i) + 2*c*by_sum(i)**2*(w*(both(i) + 2*z(i)**2 - power(i)) &
+                                                        + rho2*(big_d(i) - u*power(i)*by_both))
          end do
       end if
    end subroutine add_loop

@@ -81,15 +81,15 @@ contains
          uy = p%y(i)/(p%shape(i, 2) + p%shape(i, least))
          uz = p%z(i)/(p%shape(i, 3) + p%shape(i, least))
          level(i) = ux*p%x(i) + uy*p%y(i) + uz*p%z(i) - 1
-         rounding(i) = 2*(abs(ux)*p%rounding(i, 1) + abs(uy)*p%rounding(i, 2) + abs(uz)*p%rounding(i, 3))
+         rounding(i) = 2*(abs(ux)*p%rounding(i, 1) + abs(uy)*p%rounding(i, 2) &
+                          + abs(uz)*p%rounding(i, 3))
       end do
       call locate_by_level(p, level, rounding)
       if (p%want == want_inside) return
       call confocal_least(p, spheroids, t)
+      t(:p%n) = max(p%shape(:p%n, least), merge(1.0_wp, 0.0_wp, p%inside(:p%n) == 0)*t(:p%n))
       do j = 1, 3
-         do i = 1, p%n
-            squares(i, j) = p%shape(i, j) + max(p%shape(i, least), merge(1.0_wp, 0.0_wp, p%inside(i) == 0)*t(i))
-         end do
+         squares(:p%n, j) = p%shape(:p%n, j) + t(:p%n)
       end do
       if (p%want == want_gradient) then
          call set_gradient(p, squares)
@@ -153,7 +153,8 @@ contains
       end if
       ! The prolate spheroid round the ellipsoid gives the middle A_i to within a factor of two.
       do i = 1, p%n
-         t(i) = max(two_pole_root(x1(i) + x2(i), x3(i), gap3(i) - gap2(i)) - gap2(i), p%shape(i, least))
+         t(i) = max(two_pole_root(x1(i) + x2(i), x3(i), gap3(i) - gap2(i)) - gap2(i), &
+                    p%shape(i, least))
          moving(i) = 1
       end do
       ! Keep the nearest pole, and replace the other two by one with their value and slope.

@@ -15,7 +15,8 @@ contains
       real(wp), intent(in) :: level(p%n)  !! of a function that is negative in the solid
       real(wp), intent(in) :: rounding(p%n)  !! of that level
 
-      p%inside(:p%n) = merge(0.5_wp, 0.0_wp, level <= rounding) + merge(0.5_wp, 0.0_wp, level < -rounding)
+      p%inside(:p%n) = merge(0.5_wp, 0.0_wp, level <= rounding) &
+                       + merge(0.5_wp, 0.0_wp, level < -rounding)
       p%on_edge(:p%n) = 0
    end subroutine locate_by_level
 
