@@ -1,12 +1,24 @@
 """`iterate_magnetization`: the solver with MagTense's arguments."""
 
 import os
+from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any
 
+import numpy as np
+
+from magtense_cyl.constants import MagnetType
 from magtense_cyl.engine.curves import Curve, SplineCurve, saturating_table
 from magtense_cyl.engine.solver import solve
+from magtense_cyl.engine.solver.materials import iterated
+from magtense_cyl.engine.solver.oversights import warn_about
+from magtense_cyl.errors import warn
 from magtense_cyl.structs import as_tiles
 from magtense_cyl.tiles import Tiles
+
+_DEFAULT_MU_R = 20
+_SHIM_MU_R = 100
+"""What the shims of a `HalbachCylinder` carry without the user asking for it."""
 
 
 def iterate_magnetization(
@@ -14,7 +26,7 @@ def iterate_magnetization(
     max_error: float = 1e-5,
     max_it: int = 500,
     T: float = 300.0,
-    mu_r: float = 20,
+    mu_r: float = _DEFAULT_MU_R,
     *,
     curves: Any = None,
     workers: int | None = None,
@@ -29,8 +41,8 @@ def iterate_magnetization(
 
     Args:
         tiles: A `Tiles`, or Matlab-style structs.
-        max_error: Bound on the residual |M - M(H)| of each tile, relative to the largest |M|.
-            A `ConvergenceWarning` says when it is not reached.
+        max_error: Bound on the residual |M - M(H)| of each tile, relative to the largest |M|
+            among the magnets or among the soft tiles. Missing it gives a `ConvergenceWarning`.
         max_it: The most Newton steps. Linear materials normally need one.
         T: Temperature in kelvin, for curves that have several.
         mu_r: Without `curves`, tiles of `magnet_type` 2 have this permeability up to 2.1 T.
@@ -53,20 +65,67 @@ def iterate_magnetization(
         progress=progress,
         memory=memory,
     )
+    _check_choice_of_curve(tiles, mu_r, curves is not None)
     # One call, so that Ctrl-C cannot fall between the two.
     vars(tiles).update(_M=solution.M, _M_rel=solution.M_rel)
     return tiles
 
 
+def _check_choice_of_curve(tiles: Tiles, mu_r: float, own_curves: bool) -> None:
+    """Warn where a permeability or curve was given in a place that does not use it."""
+    free, kind, own = iterated(tiles), tiles.magnet_type, tiles.mu_r_ea
+    if own_curves:
+        if mu_r != _DEFAULT_MU_R:
+            warn(f"mu_r = {mu_r} is not used, since curves are given")
+        if not (kind == MagnetType.SOFT).any():
+            warn("the curves are not used, since no tile has magnet_type 2")
+    elif mu_r != _DEFAULT_MU_R:
+        warn_about(
+            free & (kind == MagnetType.SOFT_CONSTANT) & (own == 1),
+            f"mu_r_ea is 1, so the tile acts as air; mu_r = {mu_r} applies to magnet_type 2 only",
+        )
+    else:
+        # Up to 2, a permeability was meant for the magnets and reached this tile with them.
+        meant = (own > 2) & (own != mu_r) & ~((own == _SHIM_MU_R) & (tiles.mu_r_oa == own))
+        warn_about(
+            free & (kind == MagnetType.SOFT) & meant,
+            f"mu_r_ea {{0:g}} is not used: magnet_type 2 follows the curve of mu_r = {mu_r}; "
+            "pass mu_r={0:g}, or use magnet_type 3",
+            own,
+        )
+
+
 def _as_curves(curves: Any) -> list[Curve]:
-    if isinstance(curves, (Curve, str, os.PathLike)):
-        curves = [curves]
-    return [_as_curve(curve) for curve in curves]
+    several = isinstance(curves, Iterable) and not isinstance(curves, (str, Mapping))
+    items = list(curves) if several else [curves]
+    if items and _is_vector(items[0]):
+        items = [curves]
+    result = []
+    for number, item in enumerate(items, 1):
+        if isinstance(item, (str, os.PathLike)):
+            from magtense_cyl.files import load_curve
+
+            item = load_curve(item)
+        result.append(item if isinstance(item, Curve) else _from_arrays(number, item))
+    return result
 
 
-def _as_curve(curve: Any) -> Curve:
-    if isinstance(curve, (str, os.PathLike)):
-        from magtense_cyl.files import load_curve
+def _is_vector(value: Any) -> bool:
+    return isinstance(value, Iterable) and isinstance(next(iter(value), None), Real)
 
-        return load_curve(curve)
-    return curve if isinstance(curve, Curve) else Curve(*curve)
+
+def _from_arrays(number: int, arrays: Any) -> Curve:
+    if not (isinstance(arrays, (tuple, list, np.ndarray)) and len(arrays) in (2, 3)):
+        raise TypeError(
+            f"curve {number} must be a Curve, a path, or arrays (H, M), not {arrays!r:.60}"
+        )
+    try:
+        curve = Curve(*arrays)
+    except ValueError as error:
+        raise ValueError(f"curve {number}: {error}") from None
+    if 0 < curve.M.max() < 10 < curve.H[-1]:
+        raise ValueError(
+            f"curve {number}: M reaches only {curve.M.max():g} A/m. For B in tesla, pass "
+            "Curve.from_BH(H, B); if M is meant, Curve(H, M)"
+        )
+    return curve

@@ -109,7 +109,7 @@ class SplineCurve(Curve):
 
 def saturating_table(mu_r: float, Ms_tesla: float = 2.1) -> tuple[Array, Array]:
     """MagTense's table (H, M) of constant permeability `mu_r` up to the saturation `Ms_tesla`."""
-    if not (isinstance(mu_r, Real) and 1 < mu_r < math.inf):
+    if not (isinstance(mu_r, Real) and 1 < float(mu_r) < math.inf):
         raise ValueError(f"mu_r must be a finite number above 1, not {mu_r!r}")
     Ms = Ms_tesla / MU0
     if not 1 < Ms < math.inf:

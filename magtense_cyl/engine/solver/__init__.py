@@ -7,26 +7,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from magtense_cyl.engine.arrays import available_memory
 from magtense_cyl.engine.curves import Curve
-from magtense_cyl.engine.evaluate import evaluate
-from magtense_cyl.engine.job import Array, Quantity
+from magtense_cyl.engine.job import Array
 from magtense_cyl.engine.progress import progress_bar
 from magtense_cyl.engine.schedule import worker_count
-from magtense_cyl.engine.solver.blocks import plan
-from magtense_cyl.engine.solver.collocation import collocation_points
-from magtense_cyl.engine.solver.interaction import BYTES_PER_PAIR, Interaction
-from magtense_cyl.engine.solver.linear import LinearSolver
+from magtense_cyl.engine.solver import oversights
+from magtense_cyl.engine.solver.blocks import WEAK
 from magtense_cyl.engine.solver.materials import Materials
-from magtense_cyl.engine.solver.newton import newton
+from magtense_cyl.engine.solver.run import Run
 from magtense_cyl.engine.sources import Sources
 from magtense_cyl.errors import ConvergenceWarning, EdgeWarning, warn
 from magtense_cyl.structs import as_tiles
 
 __all__ = ["Solution", "solve"]
-
-MEMORY_BUDGET = 4 * 2**30
-"""Bytes for the interaction matrix and its factors, unless less than twice that is free."""
 
 
 class Solution(NamedTuple):
@@ -38,13 +31,13 @@ class Solution(NamedTuple):
     residual: float
     """The largest of `M_rel`."""
     converged: bool
-    unknowns: int = 0
+    unknowns: int
     """Three for each tile that responds to the field."""
-    steps: int = 0
+    steps: int
     """Newton steps."""
-    iterations: int = 0
+    iterations: int
     """Direct solves and Krylov iterations, over all steps."""
-    matrix_free: bool = False
+    matrix_free: bool
 
 
 def solve(
@@ -68,64 +61,51 @@ def solve(
     threads, tiles = worker_count(workers), as_tiles(tiles)
     sources = Sources.from_tiles(tiles)
     materials = Materials.from_tiles(tiles, curves or (), T)
-    M, M_rel = np.array(materials.remanence, order="F"), np.zeros(tiles.n)
+    oversights.check_permeabilities(tiles)
     responds = materials.steepest > 0
-    rows = np.flatnonzero(responds)
-    if not len(rows):
-        return Solution(M, M_rel, 0.0, True)
-
-    points = collocation_points(tiles, rows)
-    layout = plan(points, materials.steepest[rows], memory or _default_memory(len(rows)))
-    rows, points = rows[layout.order], points[layout.order]
-    laws, iterations = materials.take(rows), 0
-
-    def tick() -> None:
-        nonlocal iterations
-        iterations += 1
-        bar.update(1)
+    start = np.where(responds[:, None], tiles.M, materials.remanence) if resume else None
 
     with progress_bar(progress, None, "iterations") as bar, np.errstate(all="ignore"):
-        H0, on_edges = evaluate(Quantity.H, sources.with_M(M).take(~responds), points, threads)
-        K = Interaction(sources.take(rows), points, threads, layout.stored)
-        state, steps = newton(
-            laws,
-            K,
-            LinearSolver(K, layout, tick),
-            H0,
-            tiles.M[rows] if resume else laws.remanence,
-            max_error,
-            int(max_it),
-            lambda residual: bar.set_postfix_str(f"residual {residual:.1e}"),
+        run = Run(tiles, sources, materials, start, threads, memory, bar)
+        # Most steps go into finding where the iron saturates. If it is the lesser part of a
+        # large assembly, that is done first and cheaply, with the magnets held as they are.
+        iron = materials.steepest >= WEAK
+        if materials.curves and np.count_nonzero(responds & ~iron) > max(iron.sum(), 300):
+            run.settle(iron, max(max_error, 1e-2), int(max_it) // 2)
+        run.settle(responds, max_error, int(max_it))
+
+    residual = float(run.errors.max(initial=0))
+    if not math.isfinite(residual):
+        raise ValueError(
+            f"tile {np.argmin(np.isfinite(run.errors))}: the magnetization overflows; "
+            "are its permeability and the fields in SI units?"
         )
-    M[rows], M_rel[rows] = state.M, state.errors
-    converged = state.residual <= max_error
-    if on_edges := max(on_edges, K.on_edges):
+    if run.on_edges:
         warn(
-            f"the collocation points of at least {on_edges} tiles lie on an edge of a tile, where "
-            "its field diverges; do tiles overlap?",
+            f"the collocation points of at least {run.on_edges} tiles lie on an edge of a tile, "
+            "where its field diverges; do tiles overlap?",
             EdgeWarning,
         )
-    if not converged:
+    if converged := residual <= max_error:
+        oversights.check_discarded(tiles, materials, run.M)
+        oversights.check_tables(materials, run.H)
+    else:
+        cause = f"max_it = {max_it} steps" if run.steps >= max_it else "it stopped falling"
         warn(
-            f"the magnetization did not converge: the residual is {state.residual:.3g} (at tile "
-            f"{np.argmax(M_rel)}) after {steps} steps, and max_error is {max_error:g}",
+            f"the magnetization did not converge: after {cause}, the residual is {residual:.3g} "
+            f"(at tile {np.argmax(run.errors)}), above max_error = {max_error:g}",
             ConvergenceWarning,
         )
-    counts = 3 * len(rows), steps, iterations
-    return Solution(M, M_rel, state.residual, converged, *counts, not layout.stored)
+    counts = 3 * int(np.count_nonzero(responds)), run.steps, run.iterations
+    return Solution(run.M, run.errors, residual, converged, *counts, run.matrix_free)
 
 
 def _check_settings(max_error: Any, max_it: Any, T: Any, memory: Any) -> None:
-    if not (isinstance(max_error, Real) and 0 < max_error < math.inf):
+    if not (isinstance(max_error, Real) and 0 < float(max_error) < math.inf):
         raise ValueError(f"max_error must be a positive number, not {max_error!r}")
-    if not (isinstance(max_it, Real) and max_it >= 0 and float(max_it).is_integer()):
+    if not (isinstance(max_it, Real) and float(max_it) >= 0 and float(max_it).is_integer()):
         raise ValueError(f"max_it must be a whole number from 0, not {max_it!r}")
     if not (isinstance(T, Real) and math.isfinite(T)):
         raise ValueError(f"T must be a temperature in kelvin, not {T!r}")
-    if memory is not None and not (isinstance(memory, Real) and memory >= 1):
+    if memory is not None and not (isinstance(memory, Real) and float(memory) >= 1):
         raise ValueError(f"memory must be a positive number of bytes or None, not {memory!r}")
-
-
-def _default_memory(tiles: int) -> float:
-    small = BYTES_PER_PAIR * tiles**2 < 2**25
-    return MEMORY_BUDGET if small else min(MEMORY_BUDGET, available_memory() / 2)

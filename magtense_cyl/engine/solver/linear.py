@@ -10,7 +10,7 @@ from magtense_cyl.engine.schedule import slices
 from magtense_cyl.engine.solver.blocks import Layout
 from magtense_cyl.engine.solver.interaction import ALL, Interaction
 from magtense_cyl.engine.solver.lu import Factors
-from magtense_cyl.engine.solver.materials import times
+from magtense_cyl.engine.solver.materials import damped, times
 
 Sweep = list[tuple[slice, Callable[[Array], Array]]]
 """Consecutive groups of tiles, each with an approximate inverse of its own block."""
@@ -35,19 +35,23 @@ class LinearSolver:
     def __init__(self, K: Interaction, layout: Layout, tick: Callable[[], None]) -> None:
         self._K, self._layout, self._tick = K, layout, tick
         self._factors: Sweep = []
+        self._factored_X = np.empty(0)
 
     def solve(self, X: Array, r: Array, scale: Array, tolerance: float) -> tuple[Array, Array]:
         """dM and dH = K dM, aiming at a residual below `tolerance` times each tile's `scale`."""
         if len(r) <= _DIRECT and self._layout.stored:
             self._tick()
-            dM = np.linalg.solve(self._K.jacobian(X), r.reshape(-1)).reshape(r.shape)
+            solution = np.linalg.solve(self._K.jacobian(X), r.reshape(-1))
+            dM: Array = np.asarray(solution, np.float64).reshape(r.shape)
             return dM, self._K.field(dM)
+        if not self._layout.blocks or np.array_equal(X, self._factored_X):
+            return self._gmres(X, r, scale, tolerance, _LONGEST_BASIS)[:2]
         dM, dH = np.zeros_like(r), np.zeros_like(r)
-        if (patience := self._patience()) > 0:
+        if patience := self._patience():
             dM, dH, done = self._gmres(X, r, scale, tolerance, patience)
-            if done or not self._layout.blocks:
+            if done:
                 return dM, dH
-        self._factors = []  # frees the old ones first
+        self._factors, self._factored_X = [], X  # frees the old ones first
         self._factors = [(b, Factors(self._K.jacobian(X, b)).solve) for b in self._layout.blocks]
         more_M, more_H, _ = self._gmres(X, r - dM + times(X, dH), scale, tolerance, _LONGEST_BASIS)
         return dM + more_M, dH + more_H
@@ -55,8 +59,6 @@ class LinearSolver:
     def _patience(self) -> int:
         """How many iterations to try without new factors: as many as those would cost."""
         sizes = np.array([block.stop - block.start for block in self._layout.blocks], float)
-        if not len(sizes):
-            return _LONGEST_BASIS
         pair = _STORED_PAIR if self._layout.stored else _KERNEL_PAIR * self._K.sources.cost
         iteration = pair * len(self._K.points) ** 2
         if self._factors:
@@ -66,7 +68,7 @@ class LinearSolver:
 
     def _sweep(self, X: Array) -> Sweep:
         # Without factors, a tile is taken to demagnetize itself as a sphere does.
-        alone = np.linalg.inv(np.eye(3) + X / 3)
+        alone = damped(X, 1 / 3)
         if self._layout.blocks and not self._factors:
             return [(ALL, partial(times, alone))]
         groups = slices(self._layout.weak, 1024)

@@ -31,6 +31,11 @@ def times(matrices: Array, vectors: Array) -> Array:
     return np.einsum("nij,nj->ni", matrices, vectors)
 
 
+def damped(X: Array, factor: Array | float) -> Array:
+    """(I + factor X)^-1: how a demagnetizing factor reduces the response of each tile."""
+    return np.asarray(np.linalg.inv(np.eye(3) + factor * X), np.float64)
+
+
 @dataclass(frozen=True)
 class Materials:
     """M = remanence + susceptibility H, or else a curve along H, for each of n tiles."""
@@ -67,9 +72,8 @@ class Materials:
 
         index = np.where(curved, tiles.stfcn_index, 0)
         missing = curved & ((index < 1) | (index > len(curves)))
-        have = f"curves 1 to {len(curves)}" if len(curves) > 1 else "only curve 1"
-        reason = f"names no curve: there is {have if curves else 'none'}; `curves=` takes more"
-        _refuse(tiles, "stfcn_index", missing, reason.replace("is curves", "are curves"))
+        reason = f"names no curve; curves count from 1, and their number is {len(curves)}"
+        _refuse(tiles, "stfcn_index", missing, reason)
         cubics = {}
         for number in set(index[curved].tolist()):
             try:

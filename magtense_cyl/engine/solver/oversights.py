@@ -1,0 +1,66 @@
+"""Warnings about input that has no effect, or not the one that was surely meant."""
+
+import numpy as np
+
+from magtense_cyl.constants import MagnetType
+from magtense_cyl.engine.job import Array
+from magtense_cyl.engine.solver.materials import Mask, Materials, iterated
+from magtense_cyl.errors import warn
+from magtense_cyl.tiles import Tiles
+from magtense_cyl.tiles.axes import length
+
+_MISSED_RISE = 0.05
+
+
+def warn_about(culprits: Mask, message: str, *values: Array) -> None:
+    """One warning for all the tiles of a mask. The first one's `values` fill the message."""
+    if count := np.count_nonzero(culprits):
+        first = int(np.argmax(culprits))
+        others = f" (and {count - 1} more)" if count > 1 else ""
+        warn(f"tile {first}{others}: " + message.format(*(v[first].tolist() for v in values)))
+
+
+def check_permeabilities(tiles: Tiles) -> None:
+    """A soft tile of constant permeability is isotropic."""
+    soft = iterated(tiles) & (tiles.magnet_type == MagnetType.SOFT_CONSTANT)
+    warn_about(
+        soft & (tiles.mu_r_oa != 1) & (tiles.mu_r_oa != tiles.mu_r_ea),
+        "mu_r_oa {:g} is not used, since magnet_type 3 is isotropic with mu_r_ea {:g}; "
+        "magnet_type 1 with M_rem = 0 takes both",
+        tiles.mu_r_oa,
+        tiles.mu_r_ea,
+    )
+
+
+def check_discarded(tiles: Tiles, materials: Materials, M: Array) -> None:
+    """An `M` that neither a remanence nor an earlier iteration explains was set by hand."""
+    idle = iterated(tiles) & (tiles.magnet_type == MagnetType.HARD) & (tiles.M_rem == 0)
+    idle &= materials.steepest < 1
+    if not idle.any():
+        return
+    before, after = length(tiles.M), length(M)
+    lost = idle & (before > np.maximum(3 * materials.steepest * after.max(), 10 * after))
+    if after.any():
+        # Among other magnets, one is switched off by clearing its remanence.
+        lost &= ~(np.abs((tiles.M * tiles.u_ea).sum(axis=1)) > (1 - 1e-8) * before)
+    warn_about(
+        lost,
+        "M {} is discarded, because the iteration starts from M_rem, which is 0; "
+        "set M_rem and u_ea, or incl_it = 0 to keep M",
+        tiles.M,
+    )
+
+
+def check_tables(materials: Materials, H: Array) -> None:
+    """Beyond its table a curve is level, which is only right if the table reaches saturation."""
+    for number, curve in materials.curves.items():
+        h = np.where(materials.curve_index == number, length(H), 0)
+        near_end, end = curve.knots[-2:]
+        lower, upper = curve.evaluate(curve.knots[-2:])[0]
+        rise = (upper - lower) / (end - near_end) * end * np.log(np.maximum(h / end, 1))
+        warn_about(
+            rise > _MISSED_RISE * upper,
+            f"H = {{:.3g}} A/m is beyond the table of curve {number}, which ends at {end:g} A/m "
+            "before it saturates; M is held at the last entry",
+            h,
+        )
