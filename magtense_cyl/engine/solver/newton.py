@@ -98,7 +98,7 @@ class Newton:
 
         `release` is added to the felt field: it lifts the drag of the stage before.
         """
-        laws, (state, felt) = self._equations.laws, start
+        laws, (state, felt, _) = self._equations.laws, start
         X, r = laws.tangent(felt, state.M), laws.magnetization(felt) - state.M
         # With curves, a step need be no more exact than the linearization that it comes from.
         tolerance = max(self._max_error / 2, 1e-2 * min(state.residual, 1) if laws.curves else 0)
