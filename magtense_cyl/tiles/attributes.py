@@ -40,7 +40,7 @@ ATTRIBUTES = {
     "stfcn_index": Attribute((), np.int32, 1, "Number of a soft tile's curve, from 1."),
     "incl_it": Attribute((), np.int32, 1, "0 keeps `M` fixed during the iteration."),
     "color": Attribute((3,), np.float64, 0, "Red, green and blue, each from 0 to 1."),
-    "M_rel": Attribute((), np.float64, 0, "Last relative change of `M` in the iteration."),
+    "M_rel": Attribute((), np.float64, 0, "Relative residual that the iteration left."),
     "use_sym": Attribute((), np.int32, 0, "1 adds the tile's seven mirror images."),
     "sym_op": Attribute((3,), np.float64, 1, "Signs of the mirrors in the xy, xz and yz planes."),
 }
