@@ -12,7 +12,7 @@ from magtense_cyl import patches
 from magtense_cyl.constants import MU0, TileType
 from magtense_cyl.engine.evaluate import Quantity
 from magtense_cyl.engine.fields import warn_if_unmagnetized
-from magtense_cyl.engine.forces.control import CONTACT_GAP, checked_rtol, converge, grading_for
+from magtense_cyl.engine.forces.control import CONTACT_GAP, checked_rtol, converge
 from magtense_cyl.engine.forces.cubature import Sheet, Surface
 from magtense_cyl.engine.forces.edges import norm
 from magtense_cyl.engine.forces.solids import Solids, explicit_images
@@ -71,9 +71,8 @@ class _StressTerm:
         size = float(norm(np.ptp(points, axis=0)))
         rows = np.flatnonzero((solids.moment > 0) & (solids.kind != TileType.UNIFORM_FIELD))
         gaps = [norm(points - solids.centre[j]).min() - solids.radius[j] for j in rows]
-        near = rows[np.less(gaps, size / 4)]
-        self._near = solids.sources.take(near)
-        self.surface = Surface(faces, solids.edges(near, np.zeros(3)))
+        self._near = rows[np.less(gaps, size / 4)]
+        self.surface = Surface(faces, solids.edges(self._near, np.zeros(3)))
         self.touching = bool(self.surface.gap < CONTACT_GAP * size)
         self.in_material = False
         self._density(points.T, areas.reshape(-1, 3).T)
@@ -84,13 +83,13 @@ class _StressTerm:
         solids = self._solids
         if not self.in_material:
             self.in_material = bool(solids.field(Quantity.M, self._near, points.T).any())
-        H = solids.field(Quantity.H, solids.sources, points.T).T
+        H = solids.field(Quantity.H, slice(None), points.T).T
         return MU0 * ((H * areas).sum(axis=0) * H - (H * H).sum(axis=0) / 2 * areas)[None]
 
     def integral(self, rtol: float, tolerance: Array | None) -> Array:
-        order = self.surface.order_for(rtol if tolerance is not None else 1e-3)
-        tolerance = np.full(1, np.inf) if tolerance is None else tolerance
-        return self.surface.integral(self._density, tolerance, order, grading_for(rtol))
+        if tolerance is None:
+            return self.surface.estimate(self._density, rtol)
+        return self.surface.integral(self._density, tolerance)
 
 
 def maxwell_force(

@@ -57,11 +57,6 @@ def checked_rtol(rtol: float | None) -> float | None:
     return float(array)
 
 
-def grading_for(rtol: float) -> float:
-    """The share of a patch within which an edge's logarithm needs no grading at this tolerance."""
-    return min(max(10 * rtol, 1e-12), 1e-2)
-
-
 def _integrals(
     terms: Sequence[Term], rtol: float, tolerances: Sequence[Array | None], progress: bool
 ) -> Array:

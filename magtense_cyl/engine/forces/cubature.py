@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from magtense_cyl.engine.forces import singularities
 from magtense_cyl.engine.forces.edges import Edges, norm
 from magtense_cyl.engine.forces.quadrature import (
+    SIZE,
     Indices,
     Panels,
     even_panels,
@@ -32,6 +33,10 @@ MOST_POINTS = 10_000_000
 
 _PAIRS_AT_ONCE = 2**15  # of a line or point and an edge
 _LINES_AT_ONCE = 2**10
+_LEAST_ORDER, _MOST_ORDER = 6, 24
+_SLOWEST_DECAY = 3.2  # of Legendre coefficients from one degree to the next, on a good panel
+# What an edge's logarithm costs is proportional to the width at which the grading stops.
+_GRADING, _COARSEST = 3.0, 0.03
 _GRID = np.linspace(0, 1, 5)
 
 
@@ -44,10 +49,13 @@ class Sheet(Protocol):
 
 
 class Surface:
-    """Faces, cut into patches of at most a quarter turn, and the edges that lie near each."""
+    """Faces, cut into patches of at most a quarter turn, and the edges that lie near each.
 
-    def __init__(self, faces: Sequence[Sheet], edges: Edges | None = None) -> None:
-        self.faces = faces
+    `clearance`, the least distance of a singularity in radii of the surface, only guides the work.
+    """
+
+    def __init__(self, faces: Sequence[Sheet], edges: Edges | None, clearance: float = 1) -> None:
+        self.faces, self._clearance = faces, clearance
         sweeps = np.array([abs(face.sweep[0]) for face in faces])
         parts = np.ceil(sweeps / (math.pi / 2) - 1e-9).clip(1).astype(np.intp)
         self._face = np.repeat(np.arange(len(faces)), parts)
@@ -59,8 +67,7 @@ class Surface:
         """For each face, the lines and the points used so far."""
         self.gap = math.inf
         """The distance to the nearest sharp edge, where that is small."""
-        self.graded = False
-        """Whether any edge is near."""
+        self._graded = False
         self._outer = (np.zeros(0, np.intp), np.zeros(0), np.zeros(0))
         # An ellipsoid comes near to an edge at single points, which halving finds quickly.
         if edges is not None and self._ruled:
@@ -103,7 +110,7 @@ class Surface:
         patch, rows = np.nonzero(near)
         if not len(patch):
             return
-        self.graded = True
+        self._graded = True
         self._edges = edges = edges.take(rows)
         self._edge_counts = near.sum(axis=1)
         outer = []
@@ -117,8 +124,8 @@ class Surface:
         owner, at, width = (np.concatenate(column) for column in zip(*outer, strict=True))
         self._outer = owner, at, width
 
-    def _inner_panels(self, patch: Indices, lines: Array, finest: float) -> Panels:
-        if not self.graded:
+    def _inner_panels(self, patch: Indices, lines: Array, finest: Array) -> Panels:
+        if not self._graded:
             return even_panels(len(patch), 1 if self._ruled else 4)
         counts = self._edge_counts[patch]
         line = np.repeat(np.arange(len(patch)), counts)
@@ -128,22 +135,17 @@ class Surface:
         found = singularities.along_lines(edges, start, step)
         return graded_panels(len(patch), line[found.row], found.at, found.width, finest)
 
-    def integral(self, density: Density, tolerance: Array, order: int, finest: float) -> Array:
-        """The result, (vectors, 5), to the absolute `tolerance` of each vector if it can be had.
-
-        Args:
-            order: Nodes in a panel.
-            finest: The share of a patch down to which panels are graded towards an edge.
-        """
+    def _integral(self, density: Density, tolerance: Array, order: int, finest: float) -> Array:
+        """The result, (vectors, 5), with `order` nodes a panel, graded down to `finest`."""
         lines_before, points_before = self.counts.sum(axis=0)
         at_once = _LINES_AT_ONCE
-        if self.graded:
+        if self._graded:
             at_once = min(at_once, 4 * _PAIRS_AT_ONCE // self._edge_counts.max() + 1)
 
         def exhausted(allowance: float = 1) -> bool:
             return self.counts[:, 1].sum() - points_before > allowance * MOST_POINTS
 
-        def line_integrals(patch: Indices, t: Array, tolerances: Array) -> Array:
+        def line_integrals(patch: Indices, t: Array, share: Array) -> Array:
             lines, face = self._lines(patch, t), self._face[patch]
 
             def on_lines(line: Indices, v: Array, _: Array) -> Array:
@@ -155,26 +157,40 @@ class Surface:
                     values = values + terms[:, :, k] * factor
                 return density(*values.reshape(2, 3, -1)).reshape(-1, 3, *v.shape)
 
-            panels = self._inner_panels(patch, lines, finest)
+            panels = self._inner_panels(patch, lines, np.minimum(finest * share, _COARSEST))
             # Lines get a longer allowance, so that the last outer round is a proper one.
-            return integrate(on_lines, panels, order, tolerances, lambda: exhausted(2))
+            allowed = share[:, None] * tolerance
+            return integrate(on_lines, panels, order, allowed, lambda: exhausted(2))
 
         def on_patches(owner: Indices, t: Array, weights: Array) -> Array:
             patch = np.repeat(owner, order)
             self.counts[:, 0] += np.bincount(self._face[patch], minlength=len(self.faces))
             # The lines share 40 % of the tolerance: half equally, half by their weights.
             lines = self.counts[:, 0].sum() - lines_before
-            share = 0.2 * (1 / (lines * weights.reshape(-1, 1)) + 1 / len(self._face))
+            share = 0.2 * (1 / (lines * weights.ravel()) + 1 / len(self._face))
             results = [
-                line_integrals(patch[rows], t.ravel()[rows], share[rows] * tolerance)
+                line_integrals(patch[rows], t.ravel()[rows], share[rows])
                 for rows in slices(len(patch), at_once)
             ]
             return np.concatenate(results).transpose(1, 2, 0).reshape(-1, 5, *t.shape)
 
-        panels = graded_panels(len(self._face), *self._outer, finest)
+        count = len(self._face)
+        panels = graded_panels(count, *self._outer, np.full(count, min(finest, _COARSEST)))
         return integrate(on_patches, panels, order, tolerance[None], exhausted, together=True)[0]
 
-    def order_for(self, rtol: float, clearance: float = 1) -> int:
-        """Nodes in a panel, if singularities are `clearance` radii of the surface away or more."""
-        decay = min(2 * clearance, 10 / max(self._sweep.max(), 1e-3))
-        return min(max(4 + math.ceil(math.log(1 / rtol, max(decay, 4.5))), 6), 18)
+    def _order(self, accuracy: float) -> int:
+        """The nodes in a panel that suit a relative accuracy."""
+        decay = max(min(2 * self._clearance, 10 / max(self._sweep.max(), 1e-3)), _SLOWEST_DECAY)
+        return min(max(4 + math.ceil(-math.log(accuracy, decay)), _LEAST_ORDER), _MOST_ORDER)
+
+    def estimate(self, density: Density, rtol: float) -> Array:
+        """A first result, (vectors, 5), without refinement. Far from edges it may meet `rtol`."""
+        order = _LEAST_ORDER if self._graded else self._order(rtol)
+        result = self._integral(density, np.full(1, np.inf), order, np.inf)
+        self._size = result[:, SIZE]
+        return result
+
+    def integral(self, density: Density, tolerance: Array) -> Array:
+        """After `estimate`, the result to each vector's absolute `tolerance`, if it can be had."""
+        accuracy = 1 / max((self._size / tolerance).max(), 1)
+        return self._integral(density, tolerance, self._order(accuracy), _GRADING * accuracy)

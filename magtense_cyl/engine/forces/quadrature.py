@@ -24,7 +24,7 @@ It returns (vectors, 3, p, order), or (vectors, 5, p, order) if its values are r
 _NODES_AT_ONCE = 2**13
 _MOST_ROUNDS = 40
 _UNGRADED = 1e9
-_LONGEST_STRETCH = 4.5  # in s, below: a panel then spans a factor of 90 in distance
+_FIRST_STRETCH, _GROWTH = 3.3, 1.6
 
 
 class Panels(NamedTuple):
@@ -56,18 +56,18 @@ def even_panels(count: int, parts: int = 1) -> Panels:
     return whole if parts == 1 else whole.cut(np.full(count, parts))
 
 
-def graded_panels(count: int, owner: Indices, at: Array, width: Array, finest: float) -> Panels:
+def graded_panels(count: int, owner: Indices, at: Array, width: Array, finest: Array) -> Panels:
     """Panels for `count` integrals, of which number owner[k] is singular at at[k] + i width[k].
 
-    `at` lies in [0, 1]. The grading stops at the width `finest`.
+    `at` lies in [0, 1]. The grading of each integral stops at its width in `finest`.
     """
     if not len(owner):
         return even_panels(count)
-    owner, at, width = _breaks(count, owner, at, np.maximum(width, 1e-4 * finest))
+    owner, at, width = _breaks(count, owner, at, np.maximum(width, 1e-4 * finest[owner]))
     left = np.flatnonzero(owner[:-1] == owner[1:])
     ends = np.stack([left, left + 1])
     length = at[left + 1] - at[left]
-    widths = np.maximum(width[ends], finest)
+    widths = np.maximum(width[ends], finest[owner[left]])
     sharp = widths < length / 2
     widths[~sharp] = _UNGRADED
     # Each sharp end takes its share of the interval; if neither is sharp, the left takes all.
@@ -75,8 +75,13 @@ def graded_panels(count: int, owner: Indices, at: Array, width: Array, finest: f
     stretch = np.arcsinh(length / sharp.sum(axis=0) / widths)[sharp]
     widths[1] *= -1
     ends = ends[sharp]
-    halves = Panels(owner[ends], at[ends], widths[sharp], np.zeros(len(ends)), stretch)
-    return halves.cut(np.ceil(stretch / _LONGEST_STRETCH).astype(np.intp))
+    # Panels close to a singularity weigh little, so in s they may be longer.
+    parts = np.ceil((stretch / _FIRST_STRETCH) ** (1 / _GROWTH)).astype(np.intp)
+    zero = np.zeros(len(ends))
+    panels = Panels(owner[ends], at[ends], widths[sharp], zero, zero + 1).cut(parts)
+    stretch = np.repeat(stretch, parts)
+    low, high = (stretch * (1 - np.abs(x) ** _GROWTH) for x in (panels.high, panels.low))
+    return panels._replace(low=low, high=high)
 
 
 def _breaks(count: int, owner: Indices, at: Array, width: Array) -> tuple[Indices, Array, Array]:

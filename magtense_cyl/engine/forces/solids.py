@@ -138,8 +138,15 @@ class Solids:
             return parts[0] if parts else None
         return Edges.join(parts).distinct(self.radius[rows].max())
 
-    def field(self, quantity: Quantity, sources: Sources, points: Array) -> Array:
-        """The quantity at points (m, 3), with no warning about edges."""
+    def edge_gap(self, i: int, j: int) -> float:
+        """Roughly the least distance from the edges of either solid to the other's surface."""
+        a, b, shift = self.shape(i), self.shape(j), self.offset[j] - self.offset[i]
+        pairs = (a.edges, b.probes + shift), (b.edges, a.probes - shift)
+        return min(edges.distance(points[:, None]).min() for edges, points in pairs)
+
+    def field(self, quantity: Quantity, rows: Any, points: Array) -> Array:
+        """The quantity from the rows at points (m, 3), with no warning about edges."""
+        sources = self.sources.take(rows)
         return evaluate(quantity, sources, np.ascontiguousarray(points), self._workers)[0]
 
     def field_size(self, rows: Indices, point: Array) -> Array:
@@ -151,7 +158,7 @@ class Solids:
         """Whether each of the points (..., 3) lies in one of the solids, not merely on it."""
         counters = self.sources.take(rows)
         counters = counters.with_M(np.ones((counters.n, 3)))
-        count = self.field(Quantity.M, counters, points.reshape(-1, 3))[:, 0]
+        count = evaluate(Quantity.M, counters, points.reshape(-1, 3), self._workers)[0][:, 0]
         return count.reshape(points.shape[:-1]) > 0.75
 
     def refuse_overlap(self, i: int, rows: Indices, points: Array) -> None:

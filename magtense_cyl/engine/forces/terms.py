@@ -7,7 +7,7 @@ import numpy as np
 from magtense_cyl.constants import MU0
 from magtense_cyl.engine.evaluate import Quantity
 from magtense_cyl.engine.forces import cubature
-from magtense_cyl.engine.forces.control import CONTACT_GAP, Term, grading_for
+from magtense_cyl.engine.forces.control import CONTACT_GAP, Term
 from magtense_cyl.engine.forces.edges import norm
 from magtense_cyl.engine.forces.quadrature import (
     VALUE,
@@ -25,8 +25,8 @@ _NEAR, _REMOTE = 2.0, 200.0
 _CLEARANCES = (_NEAR, 8.0, _REMOTE)
 
 _MUCH_SMALLER = 0.25
-_ROUGH_ORDER = 6
-_UNLIMITED = np.full(2, np.inf)
+_CLOSE = 1.25  # a clearance
+_TIGHT = 0.03  # a gap, in radii
 
 
 def _cross(a: Array, b: Array) -> Array:
@@ -45,7 +45,7 @@ class ChargeTerm:
         self, solids: Solids, i: int, rows: Indices, clearance: float, pivot: Array, sign: int
     ) -> None:
         self._solids, self._i, self._clearance, self._sign = solids, i, clearance, sign
-        self._sources = solids.sources.take(rows)
+        self._rows = rows
         self._offset, self._M = solids.offset[i], solids.M[i]
         self._pivot = (pivot - self._offset)[:, None]
         shape, centre, radius = solids.shape(i), solids.centre[i], solids.radius[i]
@@ -53,7 +53,6 @@ class ChargeTerm:
         self._adjacent = rows[
             (distance < 1.01 * (radius + solids.radius[rows])) & ~solids.coil[rows]
         ]
-        self._adjacent_sources = solids.sources.take(self._adjacent)
         self._checked = False
         probes = self._offset + shape.probes
         if len(self._adjacent):
@@ -64,12 +63,12 @@ class ChargeTerm:
         sides = zip(shape.faces, shape.normals, strict=True)
         charged = [face for face, normals in sides if np.abs(normals @ self._M).max() > least]
         edges = solids.edges(rows, self._offset) if clearance < _NEAR else None
-        self._surface = cubature.Surface(charged, edges)
+        self._surface = cubature.Surface(charged, edges, clearance)
         self.touching = bool(self._surface.gap < CONTACT_GAP * radius)
 
         remote = clearance >= _REMOTE
         samples = centre[None] if remote else probes[5::16]
-        self._uniform = solids.field(Quantity.H, self._sources, samples).mean(axis=0)
+        self._uniform = solids.field(Quantity.H, rows, samples).mean(axis=0)
         field = max(solids.field_size(rows, centre).sum(), float(norm(self._uniform)))
         # Differences of a remote field come from its gradient, and lose nothing.
         force = MU0 * norm(self._M) * shape.area * field / (clearance if remote else 1)
@@ -82,7 +81,7 @@ class ChargeTerm:
         arm = points.T - solids.centroid[i]
         nodes, weights, _ = gauss_rule(3)
         path = solids.centre[i] + nodes[:, None, None] * arm
-        gradient = solids.field(Quantity.GRADIENT, self._sources, path.reshape(-1, 3))
+        gradient = solids.field(Quantity.GRADIENT, self._rows, path.reshape(-1, 3))
         mean = (weights @ gradient.reshape(3, -1)).reshape(-1, 3, 3)
         return np.einsum("mij,mj->im", mean, arm)
 
@@ -91,12 +90,12 @@ class ChargeTerm:
         solids = self._solids
         placed = np.add(points.T, self._offset, order="C")
         H = np.subtract(
-            solids.field(Quantity.H, self._sources, placed).T, self._uniform[:, None], order="C"
+            solids.field(Quantity.H, self._rows, placed).T, self._uniform[:, None], order="C"
         )
         if len(self._adjacent):
             # Tangential H and normal H + M are continuous, so this holds on the source's face
             # and on whichever side of it rounding has put a point.
-            M = solids.field(Quantity.M, self._adjacent_sources, placed).T
+            M = solids.field(Quantity.M, self._adjacent, placed).T
             if len(on := np.flatnonzero((M[0] != 0) | (M[1] != 0) | (M[2] != 0))):
                 normals = areas[:, on] / (norm(areas[:, on].T) + 1e-300)
                 H[:, on] += (M[:, on] * normals).sum(axis=0) * normals
@@ -113,12 +112,10 @@ class ChargeTerm:
 
     def integral(self, rtol: float, tolerance: Array | None) -> Array:
         """See `Term`."""
-        order, finest = self._surface.order_for(rtol, self._clearance), grading_for(rtol)
         if tolerance is None:
-            tolerance = _UNLIMITED
-            if self._surface.graded:
-                order, finest = _ROUGH_ORDER, 1e-2
-        result = self._surface.integral(self._density, tolerance, order, finest)
+            result = self._surface.estimate(self._density, rtol)
+        else:
+            result = self._surface.integral(self._density, tolerance)
         self._checked = True
         result[1, VALUE] += MU0 * _cross(self._solids.dipole[self._i], self._uniform)
         result[:, VALUE] *= self._sign
@@ -130,7 +127,7 @@ class CoilTerm:
 
     def __init__(self, solids: Solids, i: int, rows: Indices, pivot: Array, sign: int) -> None:
         self._solids, self._i, self._rows, self._sign = solids, i, rows, sign
-        self._sources, self._pivot = solids.sources.take(rows), pivot[:, None]
+        self._pivot = pivot[:, None]
         self._radii = solids.filaments(i)
         self._points = 0
         self.touching = False
@@ -147,8 +144,8 @@ class CoilTerm:
         radius = np.repeat(self._radii[filament], t.shape[1])
         arm = radius * (x * np.cos(math.tau * t.ravel()) + y * np.sin(math.tau * t.ravel()))
         points = solids.offset[i] + arm.T
-        H = solids.field(Quantity.H, self._sources, points).T
-        M = solids.field(Quantity.M, self._sources, points)
+        H = solids.field(Quantity.H, self._rows, points).T
+        M = solids.field(Quantity.M, self._rows, points)
         if M.any():
             self.touching = True
             self._refuse_buried(points[M.any(axis=1)])
@@ -160,8 +157,7 @@ class CoilTerm:
         solids, i = self._solids, self._i
         lift = 1e-6 * solids.radius[i] * solids.frame[i, :, 2]
         for j in self._rows:
-            solid = solids.sources.take([j])
-            above, below = (solids.field(Quantity.M, solid, points + d) for d in (lift, -lift))
+            above, below = (solids.field(Quantity.M, [j], points + d) for d in (lift, -lift))
             if (above.any(axis=1) & below.any(axis=1)).any():
                 raise solids.overlap_error(i, j)
 
@@ -172,7 +168,7 @@ class CoilTerm:
             self._density,
             even_panels(len(self._radii), 4),
             16,
-            (_UNLIMITED if tolerance is None else tolerance)[None],
+            np.full((1, 2), np.inf) if tolerance is None else tolerance[None],
             lambda: self._points > cubature.MOST_POINTS,
             together=True,
         )[0]
@@ -202,10 +198,11 @@ def terms_of(solids: Solids, i: int, rows: Indices, pivot: Array) -> list[Term]:
     if solids.coil[i]:
         return [CoilTerm(solids, i, rows, pivot, 1)] if len(rows) else []
     clearance = _clearances(solids, i, rows)
-    # A small neighbour's field is a spike on this surface and nearly cancels over it, and a
-    # coil's is a hundred spikes. The opposite of the load on them is cheaper and more accurate.
-    small = solids.radius[rows] < _MUCH_SMALLER * solids.radius[i]
-    reverse = (small | solids.coil[rows]) & (clearance < 1.25)
+    # The field of a small or slender neighbour is a spike that nearly cancels over this surface,
+    # and a coil's is a hundred of them. The opposite of the load on those is the better integral.
+    reverse = clearance < _CLOSE
+    small = _MUCH_SMALLER**2 * solids.shape(i).area
+    reverse[reverse] = [solids.coil[j] or solids.shape(j).area < small for j in rows[reverse]]
     terms: list[Term] = []
     own = np.array([i])
     for j in rows[reverse]:
@@ -215,6 +212,9 @@ def terms_of(solids: Solids, i: int, rows: Indices, pivot: Array) -> list[Term]:
             terms.append(ChargeTerm(solids, j, own, _clearances(solids, j, own)[0], pivot, -1))
     rows, clearance = rows[~reverse], clearance[~reverse]
     group = np.searchsorted(_CLEARANCES, clearance, side="right")
+    # The closest neighbours need many points, at which the others need not be evaluated.
+    if len(near := np.flatnonzero((group == 0) & ~solids.coil[rows])) > 2:
+        group[near] -= [solids.edge_gap(i, j) < _TIGHT * solids.radius[i] for j in rows[near]]
     for k in np.unique(group):
         members = group == k
         terms.append(ChargeTerm(solids, i, rows[members], clearance[members].min(), pivot, 1))
