@@ -40,8 +40,9 @@ def verify(*arguments):
 
 
 def write_sphere(folder, factor=1.0):
-    """The files of the sphere's case, from the closed form: a dipole outside, M/3 inside."""
+    """Write the sphere's case from its closed form, and return the exact |H| over M/3."""
     folder.mkdir(parents=True)
+    exact = []
     unit, coordinates = np.array([1, 0, -1]) / math.sqrt(2), np.linspace(0, 1.5, 40)
     for axis, shift in enumerate((0.25, 0.25, 0.75)):
         arms = np.tile([0, -0.1, 0.05], (40, 1))
@@ -50,6 +51,8 @@ def write_sphere(folder, factor=1.0):
         relative = np.where(r < 0.25, 1, (0.25 / r) ** 3 * np.sqrt(1 + 3 * (arms @ unit / r) ** 2))
         table = np.column_stack([coordinates, factor * relative * 0.4 / MU0])
         np.savetxt(folder / f"py_Validation_sphere_normH_{'xyz'[axis]}.txt", table)
+        exact.append(relative)
+    return np.concatenate(exact)
 
 
 @pytest.mark.parametrize(
@@ -113,12 +116,14 @@ def test_one_wrong_point_fails(monkeypatch, without_matplotlib, wrong, error):
 
 @pytest.mark.parametrize(("factor", "expected"), [(1, 0), (1.02, 1)])
 def test_data_in_a_checkout_are_found_and_scored(tmp_path, without_matplotlib, factor, expected):
-    write_sphere(tmp_path / "documentation/examples_FEM_validation/Validation_sphere", factor)
+    exact = write_sphere(tmp_path / "documentation/examples_FEM_validation/sphere", factor)
     status, text = verify("--fem", tmp_path)
     assert status == expected
     assert text.count("skipped: no file") == len(fem.CASES) - 1
     score = fem.score(SPHERE, comsol.find_files(tmp_path))
-    assert score.percentile_95 == pytest.approx(100 * (factor - 1), abs=1e-10)
+    percent = 100 * (factor - 1) * np.percentile(exact, [50, 95]) / exact.max()
+    # Scoring moves the points by 1e-9 of the line, which changes the field by up to 1e-6 %.
+    assert [score.median, score.percentile_95] == pytest.approx(percent, abs=2e-6)
 
 
 @pytest.mark.parametrize("content", [None, "notes.txt", "Validation_prism_normH_x.txt"])

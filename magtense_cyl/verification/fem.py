@@ -1,7 +1,6 @@
 """The MagTense authors' COMSOL cases, and how far the computed fields are from them."""
 
 import math
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,13 +13,12 @@ from magtense_cyl.builders.refinement import refine
 from magtense_cyl.constants import MU0, MagnetType, TileType
 from magtense_cyl.engine.fields import H_field
 from magtense_cyl.engine.solver import solve
-from magtense_cyl.errors import EdgeWarning
 from magtense_cyl.patches import Array
 from magtense_cyl.tiles import Tiles, from_arrays, spheroid_angles
 from magtense_cyl.verification.examples import EXAMPLE_1, EXAMPLE_2, Vector, magnetization
 
 MARGIN = 1.5
-"""A case fails if it deviates by more than this many times what the exact field does."""
+"""A case fails if it deviates by more than this many times its expected figures."""
 
 
 class Line(NamedTuple):
@@ -39,7 +37,7 @@ class Case:
     tiles: Callable[[], Tiles]
     through: Vector
     expected: tuple[float, float]
-    """Median and 95th percentile of COMSOL's own error, in percent of the peak."""
+    """Median and 95th percentile, in percent of the peak, for an independent solution."""
     quantity: Literal["normH", "components", "Hy"] = "normH"
     shift: Vector = (0, 0, 0)
     axes: str = "xyz"
@@ -258,11 +256,13 @@ def score(case: Case, files: Mapping[str, Path]) -> Score:
     """Compare by percentiles, since COMSOL may put a point of a surface on either side of it."""
     lines = case.read(files)
     points, values = (np.concatenate(column) for column in zip(*lines, strict=True))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", EdgeWarning)  # some of COMSOL's nodes lie on edges
-        H = H_field(case.tiles(), points)
-    forms = {"components": H, "Hy": H[:, 1:2], "normH": np.linalg.norm(H, axis=1, keepdims=True)}
-    computed = forms[case.quantity]
-    peak = np.linalg.norm(computed, axis=1).max()
+    # COMSOL has nodes on the surfaces. Moving them off gives the value of one side, as COMSOL does,
+    # and a second move shows up those on an edge, whose diverging field is no measure of the peak.
+    aside = np.ptp(points, axis=0).max() * np.array([0.8, 0.5, 0.3])
+    H = H_field(case.tiles(), [points + 1e-9 * aside, points + 1e-7 * aside])
+    forms = {"components": H, "Hy": H[..., 1:2], "normH": np.linalg.norm(H, axis=2, keepdims=True)}
+    computed = forms[case.quantity][0]
+    near, farther = np.linalg.norm(forms[case.quantity], axis=2)
+    peak = np.where(near > 1.01 * farther, 0, near).max()
     deviation = 100 * np.linalg.norm(values - computed, axis=1) / peak
     return Score(case, lines, *np.percentile(deviation, [50, 95]).tolist())
