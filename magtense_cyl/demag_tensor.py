@@ -11,9 +11,9 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from magtense_cyl import fortran_order
 from magtense_cyl.constants import TileType
-from magtense_cyl.engine.fields import as_points, magnetization_at, warn_if_unmagnetized
+from magtense_cyl.engine.arrays import as_points, box_rows, vector_rows
+from magtense_cyl.engine.fields import compute, magnetization_at, warn_if_unmagnetized
 from magtense_cyl.engine.job import Quantity
 from magtense_cyl.engine.sources import Sources
 from magtense_cyl.geometry import rotation_matrices
@@ -53,9 +53,10 @@ def demag_tensor(
 ) -> Floats:
     """N of shape (n, ..., 3, 3) for points of shape (..., 3)."""
     segments = tiles.tile_type == TileType.SEGMENT
-    N, leading = fortran_order.compute(
-        Quantity.TENSOR, tiles, pts, method, workers, progress, obs_size, flux_inside=segments
-    )
+    points, leading = vector_rows(pts, "points")
+    boxes = None if obs_size is None else box_rows(obs_size, leading)
+    options = method, workers, progress, boxes
+    N = compute(Quantity.TENSOR, tiles, points, *options, flux_inside=segments, order="F")
     _to_local_frames(N, tiles)
     for i in np.flatnonzero(tiles.tile_type == TileType.COIL):
         N[i, :, 0, 0], N[i, :, 1, 1] = N[i, :, 0, 2], N[i, :, 1, 2]

@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from magtense_cyl import demag_tensor as _tensor
-from magtense_cyl import fortran_order
 from magtense_cyl.builders.grid import grid_config, three_numbers
-from magtense_cyl.engine.arrays import vector_rows
+from magtense_cyl.engine.arrays import box_rows, vector_rows
+from magtense_cyl.engine.fields import compute
 from magtense_cyl.engine.job import Quantity
 from magtense_cyl.geometry import rotation_matrices
 from magtense_cyl.iteration import iterate_magnetization
@@ -63,8 +63,7 @@ def get_H_field(
     tiles = as_tiles(tiles)
     if demag_tensor is not None:
         return _tensor.field_from_tensor(tiles, pts, demag_tensor, workers)
-    H, leading = fortran_order.compute(Quantity.H, tiles, pts, method, workers, progress)
-    return H.reshape(*leading, 3)
+    return compute(Quantity.H, tiles, pts, method, workers, progress, order="F")
 
 
 def get_H_field_fmm(
@@ -148,15 +147,14 @@ def run_simulation(
     are as they were.
     """
     tiles = as_tiles(tiles)
-    points, _ = vector_rows(pts, "pts")
+    points, leading = vector_rows(pts, "points")
+    boxes = None if obs_size is None else box_rows(obs_size, leading)
     before = vars(tiles).copy()
     try:
         iterate_magnetization(
             tiles, max_error, max_it, T, mu_r, curves=curves, workers=workers, progress=progress
         )
-        H, leading = fortran_order.compute(
-            Quantity.H, tiles, pts, method, workers, progress, obs_size
-        )
+        H = compute(Quantity.H, tiles, points, method, workers, progress, boxes, order="F")
     except BaseException:
         vars(tiles).update(before)  # the iteration replaces arrays and never writes into them
         raise

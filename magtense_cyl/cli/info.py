@@ -4,11 +4,7 @@ import argparse
 import platform
 from typing import Any
 
-import numpy as np
-
 from magtense_cyl import __version__
-from magtense_cyl.engine import extension
-from magtense_cyl.engine.schedule import worker_count
 
 
 def add_parser(commands: Any) -> None:
@@ -18,6 +14,11 @@ def add_parser(commands: Any) -> None:
 
 
 def _run(args: argparse.Namespace) -> int:
+    import numpy as np
+
+    from magtense_cyl.engine import extension
+    from magtense_cyl.engine.schedule import worker_count
+
     usable = ", ".join(extension.instruction_sets())
     print(f"version          {__version__}")
     print(f"compiler         {extension.load('_processor').compiler}")

@@ -77,21 +77,18 @@ def available_memory() -> float:
     return min(limits)
 
 
-def check_memory(shape: tuple[int, ...], what: str) -> None:
+def check_memory(shape: tuple[int, ...], what: str, advice: str = "") -> None:
     """Raise MemoryError, with the size, if a float64 array of this shape would not fit."""
     size = 8 * math.prod(shape)
     if size > _SURELY_FITS and size > (free := available_memory()):
         raise MemoryError(
             f"{what} of shape {shape} needs {size / 1e9:,.1f} GB, but {free / 1e9:,.1f} GB are "
-            "free. Field calls need no tensor, and `out=` takes a memory-mapped array"
+            f"free{advice}"
         )
 
 
-def result_array(out: Array | None, shape: tuple[int, ...], what: str, points: Array) -> Array:
-    """`out`, checked, or else a new array."""
-    if out is None:
-        check_memory(shape, what)
-        return np.empty(shape)
+def check_out(out: Array, shape: tuple[int, ...], points: Array) -> None:
+    """Refuse an `out=` array that the result cannot be written into."""
     if not isinstance(out, np.ndarray):
         raise TypeError(f"out must be a numpy array or memmap, not {type(out).__name__}")
     if out.shape != shape or out.dtype != np.float64:
@@ -100,4 +97,3 @@ def result_array(out: Array | None, shape: tuple[int, ...], what: str, points: A
         raise ValueError("out must be writeable, aligned and C-contiguous")
     if np.may_share_memory(out, points):
         raise ValueError("out must not overlap the points")
-    return out

@@ -1,12 +1,12 @@
 """The field, its gradient and its tensor at any points."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from magtense_cyl.constants import MU0, MagnetType, TileType
-from magtense_cyl.engine.arrays import as_points, box_rows, check_memory, result_array, vector_rows
+from magtense_cyl.engine.arrays import as_points, box_rows, check_memory, check_out, vector_rows
 from magtense_cyl.engine.evaluate import run_locally
 from magtense_cyl.engine.job import FELL_BACK, ON_EDGE, Array, Flags, Job, Quantity
 from magtense_cyl.engine.schedule import worker_count
@@ -16,7 +16,7 @@ from magtense_cyl.structs import as_tiles
 from magtense_cyl.tiles import Tiles
 
 __all__ = [
-    *("B_field", "H_field", "H_gradient", "as_points", "check_memory", "field_tensor"),
+    *("B_field", "H_field", "H_gradient", "as_points", "check_memory", "compute", "field_tensor"),
     *("magnetization_at", "warn_if_unmagnetized"),
 ]
 
@@ -48,7 +48,7 @@ def H_field(
         out: A C-ordered float64 array, such as a memory map, to fill and return.
         progress: Show a progress bar on standard error.
     """
-    return _compute(Quantity.H, tiles, points, method, workers, obs_size, executor, out, progress)
+    return compute(Quantity.H, tiles, points, method, workers, progress, obs_size, executor, out)
 
 
 def B_field(
@@ -63,7 +63,7 @@ def B_field(
     progress: bool = False,
 ) -> Array:
     """The flux density mu0 (H + M) in tesla. Arguments and conventions are as for `H_field`."""
-    B = _compute(Quantity.B, tiles, points, method, workers, obs_size, executor, out, progress)
+    B = compute(Quantity.B, tiles, points, method, workers, progress, obs_size, executor, out)
     B *= MU0
     return B
 
@@ -91,9 +91,7 @@ def H_gradient(
         )
     if method == "paper":
         raise ValueError("the paper gives no gradient; use method='auto'")
-    return _compute(
-        Quantity.GRADIENT, tiles, points, method, workers, None, executor, out, progress
-    )
+    return compute(Quantity.GRADIENT, tiles, points, method, workers, progress, None, executor, out)
 
 
 def field_tensor(
@@ -114,23 +112,15 @@ def field_tensor(
     `flux_inside` (one flag, or one for each tile) is set, the tensor gives B/mu0 instead.
     Other arguments are as for `H_field`.
     """
-    return _compute(
-        Quantity.TENSOR,
-        tiles,
-        points,
-        method,
-        workers,
-        obs_size,
-        executor,
-        out,
-        progress,
+    return compute(
+        Quantity.TENSOR, tiles, points, method, workers, progress, obs_size, executor, out,
         flux_inside,
-    )
+    )  # fmt: skip
 
 
 def magnetization_at(tiles: Any, points: ArrayLike, *, workers: int | None = None) -> Array:
     """The magnetization in A/m at the points: zero in air, and half of a tile's on its face."""
-    return _compute(Quantity.M, tiles, points, "auto", workers, None, None, None, False)
+    return compute(Quantity.M, tiles, points, "auto", workers)
 
 
 def warn_if_unmagnetized(tiles: Tiles) -> None:
@@ -148,18 +138,20 @@ def warn_if_unmagnetized(tiles: Tiles) -> None:
         )
 
 
-def _compute(
+def compute(
     quantity: Quantity,
     tiles: Any,
     points: ArrayLike,
-    method: str,
-    workers: int | None,
-    obs_size: ArrayLike | None,
-    executor: Any,
-    out: Array | None,
-    progress: bool,
+    method: str = "auto",
+    workers: int | None = None,
+    progress: bool = False,
+    obs_size: ArrayLike | None = None,
+    executor: Any = None,
+    out: Array | None = None,
     flux_inside: ArrayLike = False,
+    order: Literal["C", "F"] = "C",
 ) -> Array:
+    """Any field call, with its checks and warnings. `order` is that of a new result."""
     if method not in ("auto", "paper"):
         raise ValueError(f"method must be 'auto' or 'paper', not {method!r}")
     if workers is not None:
@@ -170,7 +162,13 @@ def _compute(
     boxes = None if obs_size is None else box_rows(obs_size, leading)
     flat = quantity.shape(sources.n, len(rows))
     shape = (*leading, *flat[1:]) if quantity.summed else (sources.n, *leading, 3, 3)
-    result = result_array(out, shape, f"the {quantity.value} array", rows)
+    if out is None:
+        advice = "; field calls need no tensor, and `out=` takes a memory map"
+        check_memory(flat, f"the {quantity.value} array", advice)
+        values = np.empty(flat, order=order)
+    else:
+        check_out(out, shape, rows)
+        values = np.asarray(out).reshape(flat)
     if quantity.summed and quantity is not Quantity.M:
         warn_if_unmagnetized(tiles)
 
@@ -182,7 +180,6 @@ def _compute(
         job: Job = PaperJob(quantity, sources, interior, tiles)
     else:
         job = Job(quantity, sources, interior)
-    values = np.asarray(result).reshape(flat)
     if executor is None:
         flags = run_locally(job, rows, boxes, values, workers, progress)
     else:
@@ -191,7 +188,7 @@ def _compute(
         flags = run_remotely(job, rows, boxes, values, executor, workers, progress)
     if np.count_nonzero(flags):
         _report(flags)
-    return result
+    return values.reshape(shape) if out is None else out
 
 
 def _report(flags: Flags) -> None:

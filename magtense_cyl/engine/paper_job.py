@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from magtense_cyl.constants import TileType
 from magtense_cyl.engine.job import FELL_BACK, Array, Flags, Job, Quantity
@@ -35,7 +36,7 @@ class PaperJob(Job):
         unit = self.sources.take(tiles).with_M(np.ones(3))
         Job(Quantity.M, unit, np.zeros(1)).run(slice(None), points, None, inside)
         # Far from the origin, rounding can put a point on a face for the kernels alone.
-        valid &= (inside == np.round(inside)).all(axis=1)
+        valid &= (np.abs(inside - np.round(inside)) < 1e-9).all(axis=1)
         tensor -= (1 - self.interior[index]) * inside[:, :, None] * np.eye(3)
         if self.quantity.summed:
             result[...] = tensor @ self.sources.M[index]
@@ -43,12 +44,12 @@ class PaperJob(Job):
             result[0] = tensor
         flags = np.zeros(len(points), dtype=np.int8)
         if not valid.all():
-            tuned = np.empty(self.quantity.shape(1, np.count_nonzero(~valid)))
+            tuned = np.empty(self.quantity.shape(1, int((~valid).sum())))
             flags[~valid] = FELL_BACK | super().run(tiles, points[~valid], None, tuned)
             (result if self.quantity.summed else result[0])[~valid] = tuned
         return flags
 
-    def _flux_tensor(self, index: int, points: Array) -> tuple[Array, np.ndarray]:
+    def _flux_tensor(self, index: int, points: Array) -> tuple[Array, NDArray[np.bool_]]:
         tiles = self.tiles
         frame = rotation_matrices(tiles.rot[index])
         total, valid = np.zeros((len(points), 3, 3)), np.ones(len(points), dtype=bool)
