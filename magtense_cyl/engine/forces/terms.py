@@ -21,11 +21,12 @@ from magtense_cyl.engine.job import Array
 
 # A source's clearance is the distance from a solid's centre to the nearest singularity of the
 # source's field, in radii of the solid. Sources between two of these limits share an integral.
-_NEAR, _REMOTE = 2.0, 200.0
-_CLEARANCES = (_NEAR, 8.0, _REMOTE)
+_CLEARANCES = (2.0, 8.0, 200.0)
+_REMOTE = _CLEARANCES[-1]
+_CLOSE = 1.25
+"""Below this clearance, a source's field may have detail much finer than the solid."""
 
 _MUCH_SMALLER = 0.25
-_CLOSE = 1.25  # a clearance
 _TIGHT = 0.03  # a gap, in radii
 
 
@@ -62,7 +63,7 @@ class ChargeTerm:
         least = 1e-15 * norm(self._M)
         sides = zip(shape.faces, shape.normals, strict=True)
         charged = [face for face, normals in sides if np.abs(normals @ self._M).max() > least]
-        edges = solids.edges(rows, self._offset) if clearance < _NEAR else None
+        edges = solids.edges(rows, self._offset) if clearance < _CLOSE else None
         self._surface = cubature.Surface(charged, edges, clearance)
         self.touching = bool(self._surface.gap < CONTACT_GAP * radius)
 
