@@ -38,14 +38,14 @@ def random_corners(kind, rng):
 
 
 def hard_points(corners, rng):
-    """Inside; by a face, an edge, a corner; on their extensions; either side of the switch; far."""
+    """Inside; by a face, an edge, a corner; on their extensions; about each switch; far."""
     centre = corners.mean(axis=0)
     radius = np.linalg.norm(corners - centre, axis=1).max()
     anchors = [rng.dirichlet(np.ones(n)) @ rng.permutation(corners)[:n] for n in (4, 3, 2, 1)]
     anchors += [corners[0] + rng.uniform(0.1, 2) * (corners[n] - corners[1]) for n in (0, 2)]
-    anchors += [centre] * 6
+    anchors += [centre] * 8
     gaps = [0, *10 ** rng.uniform(-9, -1, 3), 0, 0, rng.uniform(), rng.uniform(1, 2.2)]
-    gaps += [2.236, 2.2361, 10 ** rng.uniform(0.5, 2), 10 ** rng.uniform(2, 20)]
+    gaps += [2.236, 2.2361, 9.999, 10.001, 10 ** rng.uniform(0.5, 2), 10 ** rng.uniform(2, 20)]
     return anchors + radius * np.array(gaps)[:, None] * directions(rng, len(gaps))
 
 

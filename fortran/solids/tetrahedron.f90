@@ -4,7 +4,7 @@ module tetrahedron
    use pairs, only: batch, pair_batch, want_inside
    use shapes, only: tile_input, tile_shape, set_extent, tetrahedron_kernel
    use grouping, only: lane_groups, group_lanes, next_group
-   use tetrahedron_layout, only: corner, far_ratio2
+   use tetrahedron_layout, only: corner, near, far, remote, starts_at
    use tetrahedron_double, only: sum_in_double => sum_faces
    use tetrahedron_extended, only: sum_in_extended => sum_faces
    use tetrahedron_quadruple, only: sum_in_quadruple => sum_faces, six_volumes
@@ -32,7 +32,7 @@ contains
          a = v(:, corner(2, f)) - v(:, corner(1, f))
          b = v(:, corner(3, f)) - v(:, corner(1, f))
          normal = a([2, 3, 1])*b([3, 1, 2]) - a([3, 1, 2])*b([2, 3, 1])
-         blur = blur + eps*sum(abs(normal)*reach)
+         blur = blur + eps*(sum(abs(normal)*reach) + eps*sum(abs(a))*sum(abs(b)))
          widest = max(widest, sum(normal**2))
       end do
       volume6 = sum(normal*(v(:, 1) - v(:, 4)))
@@ -50,9 +50,8 @@ contains
    !> lane estimates its own rounding error, and is done again with more digits if it has to be.
    subroutine tetrahedron_field(p)
       type(pair_batch), intent(inout) :: p
-      integer, parameter :: near = 1, far = 2
       type(lane_groups) :: groups
-      real(wp) :: centre(3), radius2
+      real(wp) :: centre(3), radius2, distance2
       integer :: key(batch), lane(batch), count, i, j
 
       do i = 1, p%n
@@ -62,19 +61,20 @@ contains
          do j = 0, 9, 3
             radius2 = max(radius2, sum((p%shape(i, j + 1:j + 3) - centre)**2))
          end do
-         key(i) = int(merge(real(far, wp), real(near, wp), &
-                            sum(([p%x(i), p%y(i), p%z(i)] - centre)**2) > far_ratio2*radius2))
+         distance2 = sum(([p%x(i), p%y(i), p%z(i)] - centre)**2)
+         key(i) = near + int(merge(1.0_wp, 0.0_wp, distance2 > starts_at(far)*radius2) &
+                             + merge(1.0_wp, 0.0_wp, distance2 > starts_at(remote)*radius2))
       end do
       p%inside(:p%n) = 0
       p%on_edge(:p%n) = 0
       call group_lanes(p%n, key, groups)
       do while (next_group(groups))
-         if (groups%key == far .and. p%want == want_inside) exit
+         if (groups%key /= near .and. p%want == want_inside) exit
          count = groups%count
          lane(:count) = groups%lane(:count)
-         call sum_in_double(p, groups%key == far, count, lane)
-         if (count > 0) call sum_in_extended(p, groups%key == far, count, lane)
-         if (count > 0) call sum_in_quadruple(p, groups%key == far, count, lane)
+         call sum_in_double(p, groups%key, count, lane)
+         if (count > 0) call sum_in_extended(p, groups%key, count, lane)
+         if (count > 0) call sum_in_quadruple(p, groups%key, count, lane)
       end do
    end subroutine tetrahedron_field
 end module tetrahedron

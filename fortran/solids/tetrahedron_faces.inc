@@ -6,14 +6,15 @@
    use kinds, only: wp, pi
    use pairs, only: batch, pair_batch, padded, want_gradient, xx, yy, zz, xy, xz, yz, &
                     xxx, xxy, xyy, yyy, xxz, xyz, yyz
-   use tetrahedron_layout, only: tail, head, corner, side, way
+   use tetrahedron_layout, only: tail, head, corner, side, way, near, far, remote
    implicit none (type, external)
    private
    public :: sum_faces, six_volumes
 
-   integer, parameter :: chunk = 32  !! lanes at a time, so that a view stays in the first cache
-   !> The largest estimates of the relative error that are accepted.
-   real(rp), parameter :: tensor_limit = 2.5e-13_rp, gradient_limit = 1.0e-11_rp
+   integer, parameter :: chunk = 64  !! lanes at a time, so that a view stays close to the processor
+   !> The largest estimates of the relative error that are accepted. The error itself reaches
+   !> three times its estimate.
+   real(rp), parameter :: tensor_limit = 1.0e-13_rp, gradient_limit = 6.0e-12_rp
 
    type :: tetrahedron_view
       real(rp) :: point(chunk, 3), vertex(chunk, 3, 4)
@@ -23,8 +24,8 @@
       real(rp) :: line(chunk, 6)  !! L over the length of the edge
       real(rp) :: slope(chunk, 3, 6)  !! the gradient of that
       real(rp) :: angle(chunk, 4)  !! omega
-      real(rp) :: k(chunk, 7), inside(chunk), on_edge(chunk)  !! as in pair_batch, k times 4 pi
-      real(rp) :: noise2(chunk)  !! the squared rounding error of k, in steps of the kind rp
+      real(rp) :: inside(chunk), on_edge(chunk)  !! as in pair_batch
+      real(rp) :: noise2(chunk)  !! the squared rounding error of the terms, in steps of the kind rp
       integer :: n
       logical :: gradient
    end type tetrahedron_view
@@ -45,12 +46,12 @@
 contains
 
    !> Sets the results of the listed lanes, and cuts the list down to those that need more digits.
-   pure subroutine sum_faces(p, far, count, lane)
+   pure subroutine sum_faces(p, regime, count, lane)
       type(pair_batch), intent(inout) :: p
-      logical, intent(in) :: far  !! for all of them
+      integer, intent(in) :: regime  !! of all of them
       integer, intent(inout) :: count, lane(batch)
       type(tetrahedron_view) :: t
-      real(rp) :: margin(chunk)
+      real(rp) :: k(chunk, 7), margin(chunk)
       integer :: here(chunk), first, used, kept, i, j
 
       t%gradient = p%want == want_gradient
@@ -60,21 +61,21 @@ contains
          t%n = merge(padded(used), used, rp == wp)
          here(:used) = lane(first:first + used - 1)
          here(used + 1:) = here(used)
-         call gather_view(p, here, far, t)
+         call gather_view(p, here, regime, t)
          call measure_solid(t)
-         if (far) then
-            call far_terms(t)
-         else
+         if (regime == near) then
             call near_terms(t)
+         else
+            call far_terms(t, regime)
          end if
          if (t%gradient) then
-            call sum_gradient(t, margin)
+            call sum_gradient(t, k, margin)
          else
-            call sum_tensor(t, margin)
+            call sum_tensor(t, k, margin)
          end if
          do i = 1, used
             do j = 1, merge(7, 6, t%gradient)
-               p%k(here(i), j) = real(t%k(i, j), wp)*(1/(4*pi))
+               p%k(here(i), j) = real(k(i, j), wp)*(1/(4*pi))
             end do
             p%inside(here(i)) = real(t%inside(i), wp)
             p%on_edge(here(i)) = real(t%on_edge(i), wp)
@@ -86,10 +87,9 @@ contains
       count = kept
    end subroutine sum_faces
 
-   pure subroutine gather_view(p, lane, far, t)
+   pure subroutine gather_view(p, lane, regime, t)
       type(pair_batch), intent(in) :: p
-      integer, intent(in) :: lane(chunk)
-      logical, intent(in) :: far
+      integer, intent(in) :: lane(chunk), regime
       type(tetrahedron_view), intent(inout) :: t
       integer :: i, j
 
@@ -99,7 +99,7 @@ contains
             t%vertex(i, :, j) = p%shape(lane(i), 3*j - 2:3*j)
          end do
       end do
-      if (far) return
+      if (regime /= near) return
       do i = 1, t%n
          t%rounding(i, :) = p%rounding(lane(i), :)
          t%ell(i) = p%ell(lane(i))
@@ -149,13 +149,15 @@ contains
       end do
    end subroutine measure_solid
 
-   pure subroutine sum_tensor(t, margin)
-      type(tetrahedron_view), intent(inout) :: t
+   pure subroutine sum_tensor(t, k, margin)
+      type(tetrahedron_view), intent(in) :: t
+      real(rp), intent(out) :: k(chunk, 7)  !! 4 pi K
       real(rp), intent(out) :: margin(chunk)  !! negative if the rounding error is too large
-      real(rp) :: normal(3), edge(3), loop(3), h(3), by_normal2
+      real(rp) :: noise2(chunk), normal(3), edge(3), loop(3), h(3), by_normal2
       integer :: i, f
 
-      t%k(:, :5) = 0
+      k(:, :5) = 0
+      noise2 = t%noise2
       do f = 1, 4
          do i = 1, t%n
             normal = t%normal(i, :, f)
@@ -167,33 +169,34 @@ contains
             edge = t%edge(i, :, side(3, f))
             loop = loop + (way(3, f)*t%line(i, side(3, f)))*edge
             h = by_normal2*(cross(loop, normal) - t%angle(i, f)*normal)
-            t%k(i, xx) = t%k(i, xx) + h(1)*normal(1)
-            t%k(i, yy) = t%k(i, yy) + h(2)*normal(2)
-            t%k(i, xy) = t%k(i, xy) + h(1)*normal(2)
-            t%k(i, xz) = t%k(i, xz) + h(1)*normal(3)
-            t%k(i, yz) = t%k(i, yz) + h(2)*normal(3)
+            k(i, xx) = k(i, xx) + h(1)*normal(1)
+            k(i, yy) = k(i, yy) + h(2)*normal(2)
+            k(i, xy) = k(i, xy) + h(1)*normal(2)
+            k(i, xz) = k(i, xz) + h(1)*normal(3)
+            k(i, yz) = k(i, yz) + h(2)*normal(3)
             ! The normal of a slender face is itself the result of a cancellation.
-            t%noise2(i) = t%noise2(i) + t%length2(i, side(2, f))*t%length2(i, side(3, f))*dot(h, h)
+            noise2(i) = noise2(i) + t%length2(i, side(2, f))*t%length2(i, side(3, f))*dot(h, h)
          end do
       end do
       do i = 1, t%n
-         t%k(i, zz) = -4*pi*t%inside(i) - t%k(i, xx) - t%k(i, yy)
-         margin(i) = t%k(i, xx)**2 + t%k(i, yy)**2 + t%k(i, zz)**2 &
-                     + 2*(t%k(i, xy)**2 + t%k(i, xz)**2 + t%k(i, yz)**2) &
-                     - (epsilon(h)/tensor_limit)**2*t%noise2(i)
+         k(i, zz) = -4*pi*t%inside(i) - k(i, xx) - k(i, yy)
+         margin(i) = k(i, xx)**2 + k(i, yy)**2 + k(i, zz)**2 &
+                     + 2*(k(i, xy)**2 + k(i, xz)**2 + k(i, yz)**2) &
+                     - (epsilon(h)/tensor_limit)**2*noise2(i)
       end do
    end subroutine sum_tensor
 
    !> The gradient d of a face's field is symmetric and traceless, so the part along the face
    !> gives all of it, and no solid angle is needed.
-   pure subroutine sum_gradient(t, margin)
-      type(tetrahedron_view), intent(inout) :: t
-      real(rp), intent(out) :: margin(chunk)  !! as for sum_tensor
-      real(rp), dimension(chunk) :: by_normal2, d_xx, d_yy, d_xy
+   pure subroutine sum_gradient(t, k, margin)
+      type(tetrahedron_view), intent(in) :: t
+      real(rp), intent(out) :: k(chunk, 7), margin(chunk)  !! as for sum_tensor
+      real(rp), dimension(chunk) :: by_normal2, d_xx, d_yy, d_xy, noise2
       real(rp) :: normal(3), m(3), g(3), rising, spreading
       integer :: i, f, j
 
-      t%k = 0
+      k = 0
+      noise2 = t%noise2
       do f = 1, 4
          do i = 1, t%n
             normal = t%normal(i, :, f)
@@ -217,19 +220,19 @@ contains
          end do
          do i = 1, t%n
             normal = t%normal(i, :, f)
-            t%k(i, xxx) = t%k(i, xxx) + d_xx(i)*normal(1)
-            t%k(i, xxy) = t%k(i, xxy) + d_xx(i)*normal(2)
-            t%k(i, xxz) = t%k(i, xxz) + d_xx(i)*normal(3)
-            t%k(i, xyy) = t%k(i, xyy) + d_yy(i)*normal(1)
-            t%k(i, yyy) = t%k(i, yyy) + d_yy(i)*normal(2)
-            t%k(i, yyz) = t%k(i, yyz) + d_yy(i)*normal(3)
-            t%k(i, xyz) = t%k(i, xyz) + d_xy(i)*normal(3)
-            t%noise2(i) = t%noise2(i) + t%length2(i, side(2, f))*t%length2(i, side(3, f)) &
-                          *(d_xx(i)**2 + d_yy(i)**2 + d_xy(i)**2)
+            k(i, xxx) = k(i, xxx) + d_xx(i)*normal(1)
+            k(i, xxy) = k(i, xxy) + d_xx(i)*normal(2)
+            k(i, xxz) = k(i, xxz) + d_xx(i)*normal(3)
+            k(i, xyy) = k(i, xyy) + d_yy(i)*normal(1)
+            k(i, yyy) = k(i, yyy) + d_yy(i)*normal(2)
+            k(i, yyz) = k(i, yyz) + d_yy(i)*normal(3)
+            k(i, xyz) = k(i, xyz) + d_xy(i)*normal(3)
+            noise2(i) = noise2(i) + t%length2(i, side(2, f))*t%length2(i, side(3, f)) &
+                        *(d_xx(i)**2 + d_yy(i)**2 + d_xy(i)**2)
          end do
       end do
-      margin(:t%n) = -(epsilon(g)/gradient_limit)**2*t%noise2(:t%n)
+      margin(:t%n) = -(epsilon(g)/gradient_limit)**2*noise2(:t%n)
       do j = 1, 7
-         margin(:t%n) = margin(:t%n) + 4*t%k(:t%n, j)**2
+         margin(:t%n) = margin(:t%n) + 4*k(:t%n, j)**2
       end do
    end subroutine sum_gradient

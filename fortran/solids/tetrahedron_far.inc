@@ -2,8 +2,9 @@
    !> L and omega, or the gradient of L, for far points: each less its part in the field of a
    !> point charge at the centroid. The charges of the faces add up to zero, so those parts would
    !> cancel. What is left is as small as the dipole's field, at any distance.
-   pure subroutine far_terms(t)
+   pure subroutine far_terms(t, regime)
       type(tetrahedron_view), intent(inout) :: t
+      integer, intent(in) :: regime
       type(corner_offsets) :: s
       real(rp) :: centre(chunk, 3), spread2(chunk), u(3), w(3), across2
       integer :: i, j
@@ -36,70 +37,84 @@
          t%noise2(:t%n) = t%noise2(:t%n)*(3*s%by_r(:t%n))**2
          call far_slopes(t, s)
       else
-         call far_lines_and_angles(t, s)
+         call far_lines(t, s, regime)
+         call far_angles(t, s, regime)
       end if
    end subroutine far_terms
 
    !> atanh(x)/x - 1 from y = x**2; for negative y, likewise the arctangent.
-   elemental real(rp) function atanh_excess(y, pairs)
-      real(rp), intent(in) :: y
-      integer, intent(in) :: pairs  !! of terms of the series
+   pure subroutine atanh_excess(n, bits, y, res)
+      integer, intent(in) :: n
+      real(wp), intent(in) :: bits  !! |y| is at most 2**(-bits); at least 2
+      real(rp), intent(in) :: y(n)
+      real(rp), intent(out) :: res(n)
       integer :: k
-      real(rp), parameter :: c(54) = [(1/real(2*k + 1, rp), k=1, 54)]
-      real(rp) :: odd, even
+      real(rp), parameter :: c(56) = [(1/real(2*k + 1, rp), k=1, 56)]
 
-      odd = c(2*pairs - 1)
-      even = c(2*pairs)
-      !GCC$ unroll 12
-      do k = pairs - 1, 1, -1
-         odd = c(2*k - 1) + y*y*odd
-         even = c(2*k) + y*y*even
+      res = 0
+      do k = 4*ceiling((digits(y) - 5)/(4*bits)), 4, -4
+         res = y*(c(k - 3) + y*c(k - 2)) + y*y*(y*c(k - 1) + y*y*(c(k) + res))
       end do
-      atanh_excess = y*(odd + y*even)
-   end function atanh_excess
+   end subroutine atanh_excess
 
-   !> L = 2 atanh(length/(r1 + r2)), and omega is twice an arctangent. Their first terms are
-   !> multiplied out, and the rest of their series is small enough as it is.
-   pure subroutine far_lines_and_angles(t, s)
+   !> L = 2 atanh(length/(r1 + r2)). The first term of its series is multiplied out, and the
+   !> others are small enough as they are.
+   pure subroutine far_lines(t, s, regime)
       type(tetrahedron_view), intent(inout) :: t
       type(corner_offsets), intent(in) :: s
-      ! Beyond far_ratio2, the squared arguments are at most 2**(-2) and 2**(-5).
-      integer, parameter :: line_pairs = (digits(1.0_rp) - 3)/4, angle_pairs = digits(1.0_rp)/10
-      real(rp) :: longer(chunk, 6)  !! the mean distance to the ends of an edge, less 1
-      real(rp) :: normal(3), a(3), d(3), p, q, by_mean, growth, flux, lift, tangent
-      integer :: i, j, e, f
+      integer, intent(in) :: regime
+      real(wp), parameter :: bits(far:remote) = [2.0_wp, 6.6_wp]
+      real(rp), dimension(chunk) :: by_mean, first, y, rest
+      real(rp) :: p, q
+      integer :: i, e
 
       do e = 1, 6
          do i = 1, t%n
             p = 0.5_rp*(s%p(i, tail(e)) + s%p(i, head(e)))
             q = 0.5_rp*(s%q(i, tail(e)) + s%q(i, head(e)))
-            longer(i, e) = q - p
-            by_mean = s%by_r(i)/(1 + (q - p))
-            t%line(i, e) = by_mean*(p*p - q*(1 + p) &
-                                    + atanh_excess(0.25_rp*t%length2(i, e)*by_mean**2, line_pairs))
+            by_mean(i) = s%by_r(i)/(1 + (q - p))
+            first(i) = p*p - q*(1 + p)
+            y(i) = 0.25_rp*t%length2(i, e)*by_mean(i)**2
          end do
+         call atanh_excess(t%n, bits(regime), y, rest)
+         t%line(:t%n, e) = by_mean(:t%n)*(first(:t%n) + rest(:t%n))
       end do
+   end subroutine far_lines
+
+   !> Likewise for omega, which is twice an arctangent.
+   pure subroutine far_angles(t, s, regime)
+      type(tetrahedron_view), intent(inout) :: t
+      type(corner_offsets), intent(in) :: s
+      integer, intent(in) :: regime
+      real(wp), parameter :: bits(far:remote) = [5.4_wp, 14.0_wp]
+      real(rp), dimension(chunk) :: first, tangent, y, rest
+      real(rp) :: normal(3), a(3), d(3), growth, factor, flux, lift
+      integer :: i, j, f
+
       do f = 1, 4
          do i = 1, t%n
-            ! The denominator of the tangent of omega/2 is 4 (1 + growth).
+            ! The denominator of the tangent is 4 (1 + growth), and the distances are 1 + d.
             growth = 0
             do j = 1, 3
-               d(j) = longer(i, side(j, f))
-               growth = growth - (1 + s%q(i, corner(j, f)) - s%p(i, corner(j, f))) &
-                        *t%length2(i, side(j, f))
+               d(j) = s%q(i, corner(j, f)) - s%p(i, corner(j, f))
+               growth = growth - (1 + d(j))*t%length2(i, side(j, f))
             end do
+            d = 0.5_rp*[d(2) + d(3), d(1) + d(3), d(1) + d(2)]
             growth = 0.125_rp*s%by_r(i)**2*growth + d(1) + (1 + d(1))*(d(2) + d(3) + d(2)*d(3))
-            by_mean = 0.5_rp*s%by_r(i)**2/(1 + growth)
+            factor = 0.5_rp*s%by_r(i)**2/(1 + growth)
             normal = t%normal(i, :, f)
             a = s%u(i, :)
-            flux = by_mean*dot(normal, a)
+            flux = factor*dot(normal, a)
             a = s%w(i, :, corner(1, f))
-            lift = by_mean*dot(normal, a)
-            tangent = 0.5_rp*(lift - flux)
-            t%angle(i, f) = lift + growth*flux + 2*tangent*atanh_excess(-tangent**2, angle_pairs)
+            lift = factor*dot(normal, a)
+            first(i) = lift + growth*flux
+            tangent(i) = 0.5_rp*(lift - flux)
+            y(i) = -tangent(i)**2
          end do
+         call atanh_excess(t%n, bits(regime), y, rest)
+         t%angle(:t%n, f) = first(:t%n) + 2*tangent(:t%n)*rest(:t%n)
       end do
-   end subroutine far_lines_and_angles
+   end subroutine far_angles
 
    !> The gradient of L is -length grad(mean distance)/(mean distance**2 - length**2/4).
    pure subroutine far_slopes(t, s)

@@ -1,9 +1,9 @@
-!> How the corners, edges and faces of a right-handed tetrahedron are numbered.
+!> How the corners, edges and faces of a right-handed tetrahedron are numbered, and its regimes.
 module tetrahedron_layout
    use kinds, only: wp
    implicit none (type, external)
    private
-   public :: tail, head, corner, side, way, far_ratio2
+   public :: tail, head, corner, side, way, near, far, remote, starts_at
 
    !> Edge e runs from corner tail(e) to corner head(e).
    integer, parameter :: tail(6) = [1, 1, 1, 2, 2, 3], head(6) = [2, 3, 4, 3, 4, 4]
@@ -13,6 +13,8 @@ module tetrahedron_layout
    integer, parameter :: side(3, 4) = reshape([6, 5, 4, 6, 2, 3, 5, 3, 1, 4, 1, 2], [3, 4])
    integer, parameter :: way(3, 4) = reshape([1, -1, 1, -1, -1, 1, 1, -1, 1, -1, -1, 1], [3, 4])
 
-   !> A point is far if its squared distance from the centroid is this many times any corner's.
-   real(wp), parameter :: far_ratio2 = 5
+   !> Regimes, by the point's squared distance from the centroid over that of the last corner.
+   !> Remote points differ from far ones only in needing shorter series.
+   integer, parameter :: near = 1, far = 2, remote = 3
+   real(wp), parameter :: starts_at(far:remote) = [5, 100]
 end module tetrahedron_layout
