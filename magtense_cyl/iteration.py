@@ -11,7 +11,7 @@ from magtense_cyl.constants import MagnetType
 from magtense_cyl.engine.curves import Curve, SplineCurve, saturating_table
 from magtense_cyl.engine.solver import solve
 from magtense_cyl.engine.solver.materials import iterated
-from magtense_cyl.engine.solver.oversights import warn_about
+from magtense_cyl.engine.solver.oversights import MAGNET_MU_R, warn_about
 from magtense_cyl.errors import warn
 from magtense_cyl.structs import as_tiles
 from magtense_cyl.tiles import Tiles
@@ -55,9 +55,11 @@ def iterate_magnetization(
     """
     tiles = as_tiles(tiles)
     default = SplineCurve(*saturating_table(mu_r))
+    laws = [default] if curves is None else _as_curves(curves)
+    _check_choice_of_curve(tiles, mu_r, curves is not None)
     solution = solve(
         tiles,
-        curves=[default] if curves is None else _as_curves(curves),
+        curves=laws,
         max_error=max_error,
         max_it=max_it,
         T=T,
@@ -65,7 +67,6 @@ def iterate_magnetization(
         progress=progress,
         memory=memory,
     )
-    _check_choice_of_curve(tiles, mu_r, curves is not None)
     # One call, so that Ctrl-C cannot fall between the two.
     vars(tiles).update(_M=solution.M, _M_rel=solution.M_rel)
     return tiles
@@ -85,10 +86,9 @@ def _check_choice_of_curve(tiles: Tiles, mu_r: float, own_curves: bool) -> None:
             f"mu_r_ea is 1, so the tile acts as air; mu_r = {mu_r} applies to magnet_type 2 only",
         )
     else:
-        # Up to 2, a permeability was meant for the magnets and reached this tile with them.
-        meant = (own > 2) & (own != mu_r) & ~((own == _SHIM_MU_R) & (tiles.mu_r_oa == own))
+        shim = (own == _SHIM_MU_R) & (tiles.mu_r_oa == own)
         warn_about(
-            free & (kind == MagnetType.SOFT) & meant,
+            free & (kind == MagnetType.SOFT) & (own > MAGNET_MU_R) & (own != mu_r) & ~shim,
             f"mu_r_ea {{0:g}} is not used: magnet_type 2 follows the curve of mu_r = {mu_r}; "
             "pass mu_r={0:g}, or use magnet_type 3",
             own,

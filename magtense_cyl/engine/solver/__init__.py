@@ -90,10 +90,10 @@ def solve(
         oversights.check_discarded(tiles, materials, run.M)
         oversights.check_tables(materials, run.H)
     else:
-        cause = f"max_it = {max_it} steps" if run.steps >= max_it else "it stopped falling"
+        cause = f"max_it = {max_it} is reached" if run.steps >= max_it else "no step reduces it"
         warn(
-            f"the magnetization did not converge: after {cause}, the residual is {residual:.3g} "
-            f"(at tile {np.argmax(run.errors)}), above max_error = {max_error:g}",
+            f"the magnetization did not converge: the residual is {residual:.3g} at tile "
+            f"{np.argmax(run.errors)}, above max_error = {max_error:g}, and {cause}",
             ConvergenceWarning,
         )
     counts = 3 * int(np.count_nonzero(responds)), run.steps, run.iterations

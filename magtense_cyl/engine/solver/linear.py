@@ -47,7 +47,7 @@ class LinearSolver:
         if not self._layout.blocks or np.array_equal(X, self._factored_X):
             return self._gmres(X, r, scale, tolerance, _LONGEST_BASIS)[:2]
         dM, dH = np.zeros_like(r), np.zeros_like(r)
-        if patience := self._patience():
+        if patience := self._patience(X):
             dM, dH, done = self._gmres(X, r, scale, tolerance, patience)
             if done:
                 return dM, dH
@@ -56,15 +56,18 @@ class LinearSolver:
         more_M, more_H, _ = self._gmres(X, r - dM + times(X, dH), scale, tolerance, _LONGEST_BASIS)
         return dM + more_M, dH + more_H
 
-    def _patience(self) -> int:
-        """How many iterations to try without new factors: as many as those would cost."""
+    def _patience(self, X: Array) -> int:
+        """How many iterations to try without new factors: as many as those cost, or none."""
         sizes = np.array([block.stop - block.start for block in self._layout.blocks], float)
         pair = _STORED_PAIR if self._layout.stored else _KERNEL_PAIR * self._K.sources.cost
         iteration = pair * len(self._K.points) ** 2
         if self._factors:
             iteration += _STORED_PAIR * (sizes**2).sum()
         count = int(_FACTORED_TRIPLE * (sizes**3).sum() / iteration)
-        return min(count, _LONGEST_BASIS) if count >= (4 if self._factors else 20) else 0
+        # Without factors, the condition number is about the susceptibility, up to a limit that
+        # the mesh sets.
+        likely = 4 if self._factors else min(6 * np.sqrt(np.abs(X).max()), 80)
+        return min(count, _LONGEST_BASIS) if count >= likely else 0
 
     def _sweep(self, X: Array) -> Sweep:
         # Without factors, a tile is taken to demagnetize itself as a sphere does.

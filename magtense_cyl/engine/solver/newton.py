@@ -13,7 +13,7 @@ from magtense_cyl.engine.solver.linear import LinearSolver
 from magtense_cyl.engine.solver.materials import damped, times
 from magtense_cyl.tiles.axes import length
 
-_STALLED = 8
+_STALLED = 16
 """Newton steps without progress, after which relaxation takes over."""
 _FIRST_DRAG = 0.03
 """About the most negative demagnetizing factor that uneven meshes show."""

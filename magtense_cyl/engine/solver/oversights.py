@@ -9,6 +9,9 @@ from magtense_cyl.errors import warn
 from magtense_cyl.tiles import Tiles
 from magtense_cyl.tiles.axes import length
 
+MAGNET_MU_R = 2
+"""Up to this, a soft tile's unused permeability was probably set for all tiles, for the magnets."""
+
 _MISSED_RISE = 0.05
 
 
@@ -24,7 +27,7 @@ def check_permeabilities(tiles: Tiles) -> None:
     """A soft tile of constant permeability is isotropic."""
     soft = iterated(tiles) & (tiles.magnet_type == MagnetType.SOFT_CONSTANT)
     warn_about(
-        soft & (tiles.mu_r_oa != 1) & (tiles.mu_r_oa != tiles.mu_r_ea),
+        soft & (tiles.mu_r_oa > MAGNET_MU_R) & (tiles.mu_r_oa != tiles.mu_r_ea),
         "mu_r_oa {:g} is not used, since magnet_type 3 is isotropic with mu_r_ea {:g}; "
         "magnet_type 1 with M_rem = 0 takes both",
         tiles.mu_r_oa,
