@@ -41,10 +41,10 @@ class Interaction:
         else:
             K = self.matrix[rows, :, rows]
             result = np.empty(K.shape)
-        n, minus_X = len(K), -X[rows].transpose(0, 2, 1)
+        n, minus_X = len(K), np.ascontiguousarray(-X[rows].transpose(0, 2, 1))
         for strip in slices(n, 64):
-            by_point = K[strip].reshape(-1, n, 3).transpose(1, 0, 2)
-            result[strip] = (by_point @ minus_X).transpose(1, 0, 2).reshape(-1, 3, n, 3)
+            old, new = (A[strip].reshape(-1, n, 3).transpose(1, 0, 2) for A in (K, result))
+            np.matmul(old, minus_X, out=new)
         result.reshape(-1)[:: 3 * n + 1] += 1
         return result.reshape(3 * n, 3 * n).T
 
