@@ -11,8 +11,8 @@ if fortran.get_id() != 'gcc' or fortran.version().version_compare('<12')
   error('magtense-cyl needs gfortran 12 or later')
 endif
 
-# -frecursive keeps every array on the stack, which makes the routines reentrant.
-add_project_arguments('-frecursive', '-fno-semantic-interposition', '-ffree-line-length-none',
+# Every array is on the stack, which makes the routines reentrant and spares them malloc.
+add_project_arguments('-frecursive', '-fstack-arrays', '-fno-semantic-interposition',
                       language: 'fortran')
 if get_option('checked')
   add_project_arguments('-O1', '-g', '-fcheck=bounds,do,mem,pointer', '-finit-real=snan',

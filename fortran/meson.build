@@ -52,6 +52,8 @@ kernel_sources = files(
   'solids/pairs.F90',
   'solids/polar.f90',
   'solids/prism.f90',
+  'solids/prism_tensor.f90',
+  'solids/rectangle.f90',
   'solids/ring_elliptic.f90',
   'solids/segment.f90',
   'solids/shapes.f90',
@@ -78,7 +80,8 @@ if host_machine.cpu_family() == 'x86_64' and not get_option('checked')
 endif
 
 # None of these changes a result. Without traps, the compiler may evaluate both arms of a merge.
-vector_args = ['-fno-trapping-math', '-finline-limit=400', '--param=vect-epilogues-nomask=0']
+vector_args = ['-fno-trapping-math', '-finline-limit=400', '--param=vect-epilogues-nomask=0',
+               '-fno-tree-loop-distribute-patterns']
 
 modules = {'_paper': [files('bindings/paper.pyf'), paper_sources, []]}
 foreach name, args : instruction_sets

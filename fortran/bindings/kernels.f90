@@ -22,21 +22,27 @@ contains
 
    !> Checks and packs tiles, stopping at the first bad one.
    subroutine pack_tiles(n, tile_type, center_pos, dev_center, edges, vertices, offset, rot, &
-                         use_sym, sym_op, magnetization, length, table, moments, fault, culprit) bind(c)
+                         use_sym, sym_op, magnetization, length, table, moments, &
+                         idle, cost, fault, culprit) bind(c)
       integer(c_int), intent(in) :: n
       integer(c_int), intent(in) :: tile_type(n), use_sym(n)
-      real(c_double), intent(in) :: center_pos(n, 3), dev_center(n, 3), edges(n, 3), vertices(n, 3, 4)
+      real(c_double), intent(in) :: center_pos(n, 3), dev_center(n, 3), edges(n, 3)
+      real(c_double), intent(in) :: vertices(n, 3, 4)
       real(c_double), intent(in) :: offset(n, 3), rot(n, 3), sym_op(n, 3), magnetization(n, 3)
       integer(c_int), intent(in) :: length  !! as `initialise` gave it
       real(c_double), intent(out) :: table(length, n)
       real(c_double), intent(out) :: moments(3, n)  !! the magnetization, a tile to a column
+      integer(c_int), intent(out) :: idle  !! how many tiles have no magnetization
+      integer(c_int), intent(out) :: cost  !! of the dearest tile, roughly, in segments
       integer(c_int), intent(out) :: fault  !! a status code of the module `shapes`
       integer(c_int), intent(out) :: culprit  !! the bad tile, counted from 0
       type(tile_input) :: tile
       real(wp) :: place(3), angles(3), signs(3), m(3)
-      integer :: i
+      integer :: i, own_cost
 
       fault = no_fault
+      idle = 0
+      cost = 1
       do i = 1, n
          culprit = i - 1
          tile%tile_type = tile_type(i)
@@ -57,11 +63,16 @@ contains
             fault = not_finite
             return
          end if
-         call pack_record(tile, place, angles, use_sym(i) /= 0, signs, table(:, i), fault)
+         call pack_record(tile, place, angles, use_sym(i) /= 0, signs, table(:, i), own_cost, &
+                          fault)
          if (fault == no_fault .and. int(table(at_kernel, i)) == coil_kernel) then
-            if (any(m(:2) /= 0) .and. any(abs(m(:2) - m(3)) > 1.0e-8_wp*abs(m(3)))) fault = coil_current
+            if (any(m(:2) /= 0) .and. any(abs(m(:2) - m(3)) > 1.0e-8_wp*abs(m(3)))) then
+               fault = coil_current
+            end if
          end if
          if (fault /= no_fault) return
+         if (all(m == 0)) idle = idle + 1
+         cost = max(cost, own_cost)
       end do
    end subroutine pack_tiles
 

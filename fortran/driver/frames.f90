@@ -7,7 +7,8 @@ module frames
                       at_rounding, at_mirror, at_shape
    implicit none (type, external)
    private
-   public :: placement, place_image, load_run, add_field, add_magnetization, add_gradient, add_tensor
+   public :: placement, place_image, load_run
+   public :: add_field, add_magnetization, add_gradient, add_tensor
 
    !> The length, in metres, at which the logarithm of every edge is taken.
    real(wp), parameter :: edge_length = 1.0e-30_wp

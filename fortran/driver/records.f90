@@ -7,8 +7,8 @@ module records
    use catalogue, only: describe
    implicit none (type, external)
    private
-   public :: record_length, pack_record
-   public :: at_kernel, at_count, at_per_metre, at_offset, at_frame, at_rounding, at_mirror, at_shape
+   public :: record_length, pack_record, at_kernel, at_count
+   public :: at_per_metre, at_offset, at_frame, at_rounding, at_mirror, at_shape
 
    !> Where each item starts. The frame takes the kernel's axes to the global ones. The mirror
    !> item is 0 without images, else 1 plus bits 0, 1, 2 for a sign of -1 across x, y, z.
@@ -18,19 +18,20 @@ module records
 
 contains
 
-   pure subroutine pack_record(tile, offset, rot, mirrored, sym_op, record, fault)
+   pure subroutine pack_record(tile, offset, rot, mirrored, sym_op, record, cost, fault)
       type(tile_input), intent(in) :: tile
       real(wp), intent(in) :: offset(3), rot(3)
       logical, intent(in) :: mirrored
       real(wp), intent(in) :: sym_op(3)  !! signs for the planes xy, xz, yz
       real(wp), intent(out) :: record(record_length)
-      integer, intent(out) :: fault
+      integer, intent(out) :: cost, fault  !! see tile_shape
       type(tile_shape) :: shape
       real(wp) :: frame(3, 3), magnitude(3), column(3)
       integer :: turn
 
       call describe(tile, shape)
       fault = shape%fault
+      cost = merge(8, 1, mirrored)*shape%cost
       record(at_mirror) = 0
       if (fault == no_fault .and. mirrored) then
          if (any(abs(sym_op) /= 1)) fault = mirror_sign

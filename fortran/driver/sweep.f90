@@ -23,7 +23,8 @@ module sweep
 
 contains
 
-   subroutine sweep_pairs(quantity, n, m, table, moments, interior, points, boxed, boxes, res, on_edge)
+   subroutine sweep_pairs(quantity, n, m, table, moments, interior, points, boxed, boxes, &
+                          res, on_edge)
       integer, intent(in) :: quantity, n, m
       real(wp), intent(in) :: table(record_length, n)
       real(wp), intent(in) :: moments(3, n)  !! each tile's M
@@ -62,7 +63,8 @@ contains
                   count = min(m - first + 1, batch - filled)
                   used = used + 1
                   runs(used) = run(place, tile, first, filled, count)
-                  call load_run(p, filled, count, table(:, tile), place, points(:, first:first + count - 1))
+                  call load_run(p, filled, count, table(:, tile), place, &
+                                points(:, first:first + count - 1))
                   if (kernel == averaged_prism_kernel) call load_boxes(runs(used))
                   filled = filled + count
                   first = first + count
@@ -111,7 +113,8 @@ contains
             call add_field(p, r%start, r%n, r%place, moments(:, r%tile), interior(r%tile), &
                            res(3*r%first - 2:))
          case (magnetization)
-            call add_magnetization(p, r%start, r%n, r%place, moments(:, r%tile), res(3*r%first - 2:))
+            call add_magnetization(p, r%start, r%n, r%place, moments(:, r%tile), &
+                                   res(3*r%first - 2:))
          case (gradient)
             call add_gradient(p, r%start, r%n, r%place, moments(:, r%tile), res(9*r%first - 8:))
          case default

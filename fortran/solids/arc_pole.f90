@@ -97,7 +97,8 @@ contains
          if (outside > 0) then
             dipole = two_pi*outside*(arc%radius(l)/view%rho(l))**2
             if (p%want == want_gradient) then
-               call add_plane_gradient(p, l, weight, (0.0_wp, 0.0_wp), cmplx(-2*dipole/view%rho(l), 0, wp))
+               call add_plane_gradient(p, l, weight, (0.0_wp, 0.0_wp), &
+                                       cmplx(-2*dipole/view%rho(l), 0, wp))
             else
                p%k(l, xx) = p%k(l, xx) + 0.5_wp*weight*dipole
                p%k(l, yy) = p%k(l, yy) - 0.5_wp*weight*dipole

@@ -5,7 +5,6 @@
 module arcs
    use kinds, only: wp, pi
    use pairs, only: batch, pair_batch, want_gradient
-   use gauss, only: max_nodes
    use node_counts, only: arc_nodes, ring_nodes, add_logarithm
    use complete_elliptic, only: steps_needed
    use grouping, only: lane_groups, group_lanes, next_group, pad_lanes
@@ -18,22 +17,22 @@ module arcs
    private
    public :: add_arc, outline_decay, squared_depth
 
-   real(wp), parameter :: base_decay = 30.5_wp  !! see node_counts
+   real(wp), parameter :: base_decay = 31.0_wp  !! see node_counts
    integer, parameter :: panel_nodes = 16
    !> Semi-major axis, over the half-width, of the ellipse that each graded panel keeps clear.
    real(wp), parameter :: clearance = 1.66_wp
    !> Keys of the treatments. Those below `graded` are half the node count of a single rule.
-   integer, parameter :: graded = max_nodes/2 + 1, pole_removed = 32, elliptic = 64
+   integer, parameter :: graded = 19, pole_removed = 32, elliptic = 64
 
 contains
 
    !> The accuracy that the arcs need, where their terms are `loss` times their sum.
-   pure subroutine outline_decay(n, loss, decay)
-      integer, intent(in) :: n
-      real(wp), intent(in) :: loss(n)
-      real(wp), intent(out) :: decay(n)
+   pure subroutine outline_decay(p, loss, decay)
+      type(pair_batch), intent(in) :: p
+      real(wp), intent(in) :: loss(batch)
+      real(wp), intent(out) :: decay(batch)
 
-      call add_logarithm(n, base_decay, loss, decay)
+      call add_logarithm(p%n, base_decay + merge(2, 0, p%want == want_gradient), loss, decay)
    end subroutine outline_decay
 
    !> A little less than depth**2, where 4 rho r sinh(depth/2)**2 = distance2. At most 12.
@@ -55,7 +54,7 @@ contains
       real(wp), intent(inout), optional :: plane(batch)  !! for a closed face: see add_ring_pole
       type(lane_groups) :: groups
       real(wp) :: depth2(batch), centre(batch), half(batch)
-      integer :: key(batch), pole_lane(batch), poles, n, rule
+      integer :: key(batch), pole_lane(batch), poles, n, i, rule
       logical :: without_pole
 
       call choose(p, ends, view, arc, decay, key, depth2)
@@ -73,8 +72,10 @@ contains
             if (rule == graded) then
                call add_graded(count, lane, depth2, without_pole, p, ends, view, arc)
             else
-               centre(:n) = view%centre(lane(:n))
-               half(:n) = view%half(lane(:n))
+               do i = 1, n
+                  centre(i) = view%centre(lane(i))
+                  half(i) = view%half(lane(i))
+               end do
                call add_panels(count, n, lane, centre, half, 2*rule, view%closed, without_pole, &
                                p%want, ends, view, arc, p%k)
             end if
@@ -103,7 +104,7 @@ contains
       real(wp), intent(out) :: depth2(batch)
       real(wp), dimension(batch) :: distance2, removed, kc2, usable
       real(wp) :: near2, far2, q, margin, open
-      integer :: nodes(batch), steps(batch), i, n
+      integer :: nodes(batch), steps(batch), rule, i, n
 
       n = p%n
       open = merge(0, 1, view%closed)
@@ -125,8 +126,10 @@ contains
          call arc_nodes(n, decay, view%centre, view%half, depth2, nodes)
       end if
       do i = 1, n
-         key(i) = int(abs(arc%outward(i)))*(min(shiftr(nodes(i) + 1, 1), graded) &
-                                            + int(pole_removed*removed(i)))
+         rule = shiftr(nodes(i) + 1, 1)
+         ! The rarer treatments go in steps of four nodes, which keeps their groups large.
+         rule = rule + iand(rule, merge(1, int(removed(i)), rule > 10))
+         key(i) = int(abs(arc%outward(i)))*(min(rule, graded) + pole_removed*int(removed(i)))
       end do
       if (.not. view%closed .or. p%want == want_gradient) return
 
@@ -135,7 +138,7 @@ contains
          q = arc%beyond(i)**2 + near2
          kc2(i) = q/((view%rho(i) + arc%radius(i))**2 + near2)
          ! Not on an edge, nor so far from a short face that its two ends cancel.
-         margin = min(2 - depth2(i), kc2(i) - 1.0e-50_wp, (30*ends%dz(i))**2 - q)
+         margin = min(2 - depth2(i), kc2(i) - 1.0e-50_wp, (12*ends%dz(i))**2 - q)
          usable(i) = merge(abs(arc%outward(i)), 0.0_wp, margin > 0)
       end do
       call steps_needed(n, kc2, steps)

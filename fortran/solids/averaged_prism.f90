@@ -34,6 +34,7 @@ contains
       type(tile_shape), intent(out) :: shape
 
       call describe_prism(tile, shape)
+      shape%cost = 32
       if (shape%kernel == prism_kernel) shape%kernel = averaged_prism_kernel
    end subroutine describe_averaged_prism
 

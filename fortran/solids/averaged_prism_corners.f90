@@ -29,7 +29,8 @@ contains
             x(i + 1:i + 4, 1) = along(:, 1)
             x(i + 1:i + 4, 2) = along(j, 2)
             x(i + 1:i + 4, 3) = along(l, 3)
-            weight(i + 1:i + 4) = edge_side*box_side*edge_side(j)*box_side(j)*edge_side(l)*box_side(l)
+            weight(i + 1:i + 4) = edge_side*box_side*edge_side(j)*box_side(j) &
+                                  *edge_side(l)*box_side(l)
          end do
       end do
       flip = sign(1.0_wp, x)

@@ -40,7 +40,9 @@ contains
       t = (t - shape%quarter_turns*(pi/2)) - shape%quarter_turns*quarter_rest
       shape%fault = extent_fault(tile)
       if (shape%fault == no_fault .and. r < 0) shape%fault = negative_inner_radius
-      if (shape%fault == no_fault .and. h - min(t, pi/2 - t) > overhang) shape%fault = arc_crosses_axis
+      if (shape%fault == no_fault .and. h - min(t, pi/2 - t) > overhang) then
+         shape%fault = arc_crosses_axis
+      end if
       h = min(h, t, pi/2 - t)
       if (shape%fault /= no_fault .or. min(r, h, tile%dev_center(3)) <= 0) return
       shape%kernel = circ_piece_kernel
@@ -85,7 +87,7 @@ contains
       if (minval(key(:n)) == 0) then
          p%k(:n, :components(p%want)) = 0
          arc%outward(:n) = (1 - min(key(:n), 1))*p%shape(:n, bulge)
-         call outline_decay(n, loss, decay)
+         call outline_decay(p, loss, decay)
          call add_arc(p, z, view, arc, decay)
          call add_straight_sides(p, view, x, y, z)
       end if
@@ -129,7 +131,7 @@ contains
       type(pair_batch), intent(in) :: p
       type(z_range), intent(in) :: x, y, z
       integer, intent(out) :: key(batch)
-      real(wp), intent(out) :: loss(batch)  !! distance over thickness
+      real(wp), intent(out) :: loss(batch)  !! how far the outline's terms exceed their sum
       real(wp), dimension(batch) :: distance2, reach, depth2, decay, far, centre, longest
       integer :: across(batch), round(batch), n
 
@@ -138,6 +140,7 @@ contains
       reach(:n) = sqrt(distance2(:n))
       loss(:n) = 1.5_wp*reach(:n)*(x%dz(:n) + y%dz(:n))/(x%dz(:n)*y%dz(:n))
       far(:n) = loss(:n) - far_ratio
+      loss(:n) = loss(:n) + 3  ! the arc and the sides cancel at the sharp corners
       key(:n) = 0
       if (count(far(:n) > 0) == 0) return
       ! At worst the point lies straight out from the middle of the arc.

@@ -41,6 +41,7 @@ contains
       if (any(tile%size(:2) < 0)) shape%fault = coil_radii
       if (shape%fault == coil_radii .or. outer == 0) return
       shape%kernel = coil_kernel
+      shape%cost = 8
       call set_extent(shape, [outer, outer, 0.0_wp])
       shape%thinnest = outer/loops
       shape%count = 2

@@ -37,7 +37,8 @@ contains
          ends%a(i) = a
          ends%b(i) = b
          ends%dz(i) = dz(i)
-         ends%level(i) = merge(0.5_wp, 0.0_wp, max(a, -b) <= 0) + merge(0.5_wp, 0.0_wp, max(a, -b) < 0)
+         ends%level(i) = merge(0.5_wp, 0.0_wp, max(a, -b) <= 0) &
+                         + merge(0.5_wp, 0.0_wp, max(a, -b) < 0)
          ends%gap2(i) = max(a, -b, 0.0_wp)**2
       end do
    end subroutine view_along_z

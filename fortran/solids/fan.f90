@@ -13,7 +13,7 @@ module fan
    use extrusion, only: z_range
    use lines, only: line_ends, gather_ends, add_lines
    use polar, only: polar_view
-   use arc_rule, only: rule_node
+   use arc_rule, only: rule_nodes
    implicit none (type, external)
    private
    public :: fan_shape, rule_keys, set_far_field
@@ -73,7 +73,7 @@ contains
       real(wp), dimension(batch) :: rho, centre, half, inner, width, along, aside, depth
       real(wp), dimension(batch) :: sin_c, cos_c, sin_x, cos_x, apex_x, apex_y
       real(wp), dimension(batch) :: ex, ey, sweep, dx, dy, area
-      real(wp) :: x, weight, s, c, r
+      real(wp) :: x(max_nodes), weight(max_nodes), s, c, r
       integer :: i, j, m
 
       call gather_ends(n, lane, ends, line)
@@ -93,16 +93,17 @@ contains
          apex_y(i) = along(i)*s + aside(i)*c
       end do
       total(:n, :components(want)) = 0
+      call rule_nodes(view%closed, round, x, weight)
+      weight = merge(1.0_wp, 0.5_wp, view%closed)*weight
       do j = 1, round
-         call rule_node(view%closed, round, j, x, weight)
-         weight = merge(1.0_wp, 0.5_wp, view%closed)*weight
-         call sin_cos(n, 0.5_wp*x, half, sin_x, cos_x)
+         call sin_cos(n, 0.5_wp*x(j), half, sin_x, cos_x)
          do i = 1, n
             s = sin_c(i)*cos_x(i) + cos_c(i)*sin_x(i)
             c = cos_c(i)*cos_x(i) - sin_c(i)*sin_x(i)
             ex(i) = 1 - 2*s*s
             ey(i) = 2*s*c
-            sweep(i) = weight*half(i)*abs(depth(i) + 2*sin_x(i)*(along(i)*sin_x(i) - aside(i)*cos_x(i)))
+            sweep(i) = weight(j)*half(i) &
+                       *abs(depth(i) + 2*sin_x(i)*(along(i)*sin_x(i) - aside(i)*cos_x(i)))
          end do
          do m = 1, across
             s = 0.5_wp*(1 + gauss_node(m, across))

@@ -8,7 +8,7 @@ module lines
    use extrusion, only: z_range
    implicit none (type, external)
    private
-   public :: line_ends, gather_ends, line_terms, line_slopes, add_lines
+   public :: line_ends, gather_ends, smooth_terms, line_slopes, add_lines
 
    type :: line_ends
       real(wp) :: a(batch), b(batch)
@@ -30,70 +30,52 @@ contains
       end do
    end subroutine gather_ends
 
-   !> f3 = (b/Rb - a/Ra)/q as num/(den Ra Rb). Beyond the ends, the difference is multiplied
-   !> out, which removes both the cancellation and the pole.
-   elemental subroutine f3_fraction(a, b, rise, q, ra, rb, num, den)
-      real(wp), intent(in) :: a, b, rise, q, ra, rb
-      real(wp), intent(out) :: num, den
-      real(wp) :: cross
-
-      cross = abs(b)*ra + abs(a)*rb
-      num = merge(cross, abs(rise), a*b < 0)
-      den = merge(q, cross, a*b < 0)
-   end subroutine f3_fraction
-
-   !> f3 and g1.
-   pure subroutine line_terms(n, without_pole, ends, q, f3, g1)
+   !> For a <= 0 <= b: f3 without its two-dimensional part (sgn b - sgn a)/q, which is its pole,
+   !> and g1 and g3 without an end at z = 0.
+   pure subroutine smooth_terms(n, ends, q, f3, g1, g3)
       integer, intent(in) :: n
-      !> Leave out of f3 its two-dimensional part (sgn b - sgn a)/q, and out of g1 an end at
-      !> z = 0. For a <= 0 <= b only.
-      logical, intent(in) :: without_pole
       type(line_ends), intent(in) :: ends
       real(wp), intent(in) :: q(n)
-      real(wp), intent(out) :: f3(n), g1(n)
-      real(wp) :: ra, rb, num, den, inverse, wa, wb
+      real(wp), intent(out) :: f3(n), g1(n), g3(n)
+      real(wp) :: wa, wb, ia, ib
       integer :: i
 
-      if (without_pole) then
-         do i = 1, n
-            ra = sqrt(q(i) + merge(1.0_wp, ends%a(i)**2, ends%a(i) == 0))
-            rb = sqrt(q(i) + merge(1.0_wp, ends%b(i)**2, ends%b(i) == 0))
-            inverse = 1/(ra*(ra - ends%a(i))*rb*(rb + ends%b(i)))
-            wa = merge(0.0_wp, inverse, ends%a(i) == 0)*rb*(rb + ends%b(i))
-            wb = merge(0.0_wp, inverse, ends%b(i) == 0)*ra*(ra - ends%a(i))
-            f3(i) = -wa - wb
-            g1(i) = wb*(rb + ends%b(i)) - wa*(ra - ends%a(i))
-         end do
-      else
-         do i = 1, n
-            ra = sqrt(q(i) + ends%a(i)**2)
-            rb = sqrt(q(i) + ends%b(i)**2)
-            call f3_fraction(ends%a(i), ends%b(i), ends%rise(i), q(i), ra, rb, num, den)
-            inverse = 1/((ra*rb)*(ra + rb)*den)
-            f3(i) = num*(ra + rb)*inverse
-            g1(i) = -ends%rise(i)*den*inverse
-         end do
-      end if
-   end subroutine line_terms
+      do i = 1, n
+         call smooth_ends(ends%a(i), ends%b(i), q(i), wa, wb, ia, ib)
+         f3(i) = -wa - wb
+         g1(i) = ib - ia
+         g3(i) = ib**3 - ia**3
+      end do
+   end subroutine smooth_terms
+
+   !> w = 1/(R (R + |z|)) and i = 1/R at both ends; zero for an end at z = 0.
+   elemental subroutine smooth_ends(a, b, q, wa, wb, ia, ib)
+      real(wp), intent(in) :: a, b, q
+      real(wp), intent(out) :: wa, wb, ia, ib
+      real(wp) :: ra, rb, inverse
+
+      ra = sqrt(q + merge(1.0_wp, a*a, a == 0))
+      rb = sqrt(q + merge(1.0_wp, b*b, b == 0))
+      inverse = 1/(ra*(ra - a)*rb*(rb + b))
+      wa = merge(0.0_wp, inverse, a == 0)*rb*(rb + b)
+      wb = merge(0.0_wp, inverse, b == 0)*ra*(ra - a)
+      ia = wa*(ra - a)
+      ib = wb*(rb + b)
+   end subroutine smooth_ends
 
    !> f3, f5, g3, and the inverse distances to the ends.
    pure subroutine line_slopes(n, without_pole, ends, q, f3, f5, g3, ia, ib)
       integer, intent(in) :: n
-      logical, intent(in) :: without_pole  !! as for line_terms
+      logical, intent(in) :: without_pole  !! as for smooth_terms
       type(line_ends), intent(in) :: ends
       real(wp), intent(in) :: q(n)
       real(wp), intent(out) :: f3(n), f5(n), g3(n), ia(n), ib(n)
-      real(wp) :: ra, rb, num, den, inverse, wa, wb, both
+      real(wp) :: ra, rb, cross, num, den, inverse, wa, wb, both
       integer :: i
 
       if (without_pole) then
          do i = 1, n
-            ra = sqrt(q(i) + merge(1.0_wp, ends%a(i)**2, ends%a(i) == 0))
-            rb = sqrt(q(i) + merge(1.0_wp, ends%b(i)**2, ends%b(i) == 0))
-            wa = merge(0.0_wp, 1.0_wp, ends%a(i) == 0)/(ra*(ra - ends%a(i)))
-            wb = merge(0.0_wp, 1.0_wp, ends%b(i) == 0)/(rb*(rb + ends%b(i)))
-            ia(i) = wa*(ra - ends%a(i))
-            ib(i) = wb*(rb + ends%b(i))
+            call smooth_ends(ends%a(i), ends%b(i), q(i), wa, wb, ia(i), ib(i))
             f3(i) = -wa - wb
             f5(i) = -(wa*(wa + ia(i)**2) + wb*(wb + ib(i)**2))*(1/3.0_wp)
             g3(i) = ib(i)**3 - ia(i)**3
@@ -102,7 +84,11 @@ contains
          do i = 1, n
             ra = sqrt(q(i) + ends%a(i)**2)
             rb = sqrt(q(i) + ends%b(i)**2)
-            call f3_fraction(ends%a(i), ends%b(i), ends%rise(i), q(i), ra, rb, num, den)
+            ! f3 = (b/Rb - a/Ra)/q = num/(den Ra Rb). Beyond the ends the difference is
+            ! multiplied out, which removes both the cancellation and the pole.
+            cross = abs(ends%b(i))*ra + abs(ends%a(i))*rb
+            num = merge(cross, abs(ends%rise(i)), ends%a(i)*ends%b(i) < 0)
+            den = merge(q(i), cross, ends%a(i)*ends%b(i) < 0)
             inverse = 1/((ra*rb)*(ra + rb)*den)
             both = (ra + rb)*den*inverse
             ia(i) = rb*both

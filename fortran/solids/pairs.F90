@@ -11,7 +11,8 @@ module pairs
    public :: xx, yy, zz, xy, xz, yz, xxx, xxy, xyy, yyy, xxz, xyz, yyz
 
    integer, parameter :: lanes = LANES  !! reals in the widest vector; set by the build
-   integer, parameter :: batch = 256
+   !> Not a power of two, or all the columns would compete for the same cache sets.
+   integer, parameter :: batch = 264
    integer, parameter :: max_values = 12
 
    integer, parameter :: want_inside = 0, want_tensor = 1, want_gradient = 2

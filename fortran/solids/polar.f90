@@ -89,14 +89,16 @@ contains
          view%t1(i) = wrapped(view%centre(i) - half(i))
          view%t2(i) = wrapped(view%centre(i) + half(i))
          view%share(i) = merge(1.0_wp, 0.0_wp, abs(view%centre(i)) < half(i))
-         spare(i) = (min(abs(view%t1(i)), abs(view%t2(i))) - slack(i))*view%rho(i) - p%rounding(i, 1)
+         spare(i) = (min(abs(view%t1(i)), abs(view%t2(i))) - slack(i))*view%rho(i) &
+                    - p%rounding(i, 1)
       end do
       do i = 1, p%n
          if (spare(i) <= 0) call snap_to_limit(view, i, phi(i))
       end do
       call sin_cos(p%n, 0.5_wp, view%t1, view%s1, view%c1)
       call sin_cos(p%n, 0.5_wp, view%t2, view%s2, view%c2)
-      view%chord2(:p%n) = merge(4*min(view%s1(:p%n)**2, view%s2(:p%n)**2), 0.0_wp, view%share(:p%n) == 0)
+      view%chord2(:p%n) = merge(4*min(view%s1(:p%n)**2, view%s2(:p%n)**2), 0.0_wp, &
+                                view%share(:p%n) == 0)
    end subroutine view_sector
 
    !> Turns a point that is within rounding of a limiting half-plane onto it.

@@ -1,13 +1,14 @@
 !> The rectangular prism, centred on the origin.
 module prism
    use kinds, only: wp
-   use pairs, only: batch, pair_batch, want_inside, components
+   use pairs, only: batch, pair_batch, want_inside, want_gradient, components
    use shapes, only: tile_input, tile_shape, set_extent, prism_kernel, negative_size
    use gauss, only: gauss_node, gauss_weight
    use node_counts, only: line_nodes
    use grouping, only: lane_groups, group_lanes, next_group
    use extrusion, only: z_range, view_along_z, locate, finish, far_ratio, area_decay
    use lines, only: line_ends, gather_ends, add_lines
+   use prism_tensor, only: set_tensor
    use sides, only: side_view, add_side
    use fan, only: rule_keys
    implicit none (type, external)
@@ -61,9 +62,13 @@ contains
       type(pair_batch), intent(inout) :: p
       type(z_range), intent(in) :: x, y, z
 
-      p%k(:p%n, :components(p%want)) = 0
-      call add_faces(p, z, x, y, 1.0_wp, 0.0_wp)
-      call add_faces(p, z, y, x, 0.0_wp, 1.0_wp)
+      if (p%want == want_gradient) then
+         p%k(:p%n, :) = 0
+         call add_faces(p, z, x, y, 1.0_wp, 0.0_wp)
+         call add_faces(p, z, y, x, 0.0_wp, 1.0_wp)
+      else
+         call set_tensor(p, x, y, z)
+      end if
    end subroutine set_outline
 
    !> The two faces that run along (tx, ty).

@@ -23,7 +23,7 @@ contains
       ! Both ends of the face run as one array: a first, then b.
       real(wp), dimension(2*batch) :: z, reach, kc, gamma, first, second, third
       real(wp), dimension(batch) :: rho, r, gap, trace, kyy, kxz
-      real(wp) :: g, za, zb
+      real(wp) :: g, za, zb, widest, inverse
       integer :: i, l, e
 
       do i = 1, n
@@ -34,11 +34,12 @@ contains
          z(i) = ends%a(l)
          z(n + i) = ends%b(l)
       end do
-      gamma(:n) = -gap(:n)/(rho(:n) + r(:n))
-      gamma(n + 1:2*n) = gamma(:n)
       do e = 0, n, n
          do i = 1, n
-            reach(e + i) = 1/sqrt((rho(i) + r(i))**2 + z(e + i)**2)
+            widest = sqrt((rho(i) + r(i))**2 + z(e + i)**2)
+            inverse = 1/(widest*(rho(i) + r(i)))
+            reach(e + i) = inverse*(rho(i) + r(i))
+            gamma(e + i) = -gap(i)*widest*inverse
             kc(e + i) = sqrt(gap(i)**2 + z(e + i)**2)*reach(e + i)
          end do
       end do

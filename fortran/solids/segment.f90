@@ -47,7 +47,9 @@ contains
       inner = tile%center_pos(1) - width/2
       outer = tile%center_pos(1) + width/2
       shape%fault = extent_fault(tile)
-      if (shape%fault == no_fault .and. inner < -1.0e-13_wp*abs(outer)) shape%fault = negative_inner_radius
+      if (shape%fault == no_fault .and. inner < -1.0e-13_wp*abs(outer)) then
+         shape%fault = negative_inner_radius
+      end if
       if (shape%fault /= no_fault .or. any(tile%dev_center <= 0)) return
       if (inner <= 8*eps*outer) then
          inner = 0
@@ -61,7 +63,8 @@ contains
       thickness = 2*width
       if (.not. closed) thickness = 2/(1/width + 2/((inner + outer)*span))
       shape%count = merge(by_thickness, slack, closed)
-      shape%values(r1:dz) = shape%per_metre*[inner, outer, width, tile%center_pos(3), tile%dev_center(3)]
+      shape%values(r1:dz) = shape%per_metre &
+                            *[inner, outer, width, tile%center_pos(3), tile%dev_center(3)]
       shape%values(by_thickness:slack) = [1/(shape%per_metre*thickness), &
                                           principal_angle(tile%center_pos(2)), span/2, &
                                           min(angle_rounding, span/4)]
@@ -129,7 +132,7 @@ contains
       type(polar_view), intent(in) :: view
       type(arc_view), intent(in) :: inner, outer
       integer, intent(out) :: key(batch)
-      real(wp), intent(out) :: loss(batch)  !! distance over thickness
+      real(wp), intent(out) :: loss(batch)  !! how far the outline's terms exceed their sum
       real(wp), dimension(batch) :: meridian2, distance2, depth2, decay, far
       real(wp) :: foot, nearest
       integer :: across(batch), round(batch), i, n
@@ -139,10 +142,16 @@ contains
          meridian2(i) = max(outer%beyond(i), -inner%beyond(i), 0.0_wp)**2 + ends%gap2(i)
          foot = view%rho(i)*(1 - 0.5_wp*view%chord2(i))
          nearest = min(max(foot, inner%radius(i)), outer%radius(i))
-         distance2(i) = (view%rho(i) - nearest)**2 + view%rho(i)*nearest*view%chord2(i) + ends%gap2(i)
+         distance2(i) = (view%rho(i) - nearest)**2 + view%rho(i)*nearest*view%chord2(i) &
+                        + ends%gap2(i)
          loss(i) = sqrt(distance2(i))*p%shape(i, by_thickness)
          far(i) = loss(i) - far_ratio
+         ! The two faces of a thin shell cancel even close to it.
+         loss(i) = loss(i) + 0.5_wp*min(ends%dz(i), outer%radius(i)*view%half(i)) &
+                   *p%shape(i, by_thickness)
       end do
+      ! In the bore of a tube that is almost closed, little but the field of the gap is left.
+      if (.not. view%closed) loss(:n) = loss(:n)*pi/(pi + 1.0e-6_wp - view%half(:n))
       key(:n) = 0
       if (count(far(:n) > 0) == 0) return
       decay(:n) = area_decay
@@ -171,7 +180,7 @@ contains
       plane(:n) = 0
       outer%outward(:n) = 1 - min(key(:n), 1)
       inner%outward(:n) = merge(0.0_wp, -outer%outward(:n), inner%radius(:n) == 0)
-      call outline_decay(n, loss, decay)
+      call outline_decay(p, loss, decay)
       call add_arc(p, ends, view, outer, decay, plane)
       call add_arc(p, ends, view, inner, decay, plane)
       if (.not. view%closed) then

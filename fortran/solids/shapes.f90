@@ -38,6 +38,7 @@ module shapes
       real(wp) :: per_metre = 1  !! converts to the tile's unit of length
       real(wp) :: thinnest(3) = huge(1.0_wp)  !! in metres, per axis: faces must stay apart
       integer :: quarter_turns = 0  !! about z, from the local frame to the kernel's
+      integer :: cost = 1  !! of a point, roughly, in a segment's; sizes the chunks of work
       integer :: count = 0  !! of values
       real(wp) :: values(max_values) = 0  !! whatever the kernel needs; lengths in the tile's unit
    end type tile_shape

@@ -1,13 +1,12 @@
 !> A straight side of an extruded outline: a uniformly charged rectangle, in closed form.
-!>
-!> Every difference between corners is multiplied out, so a side keeps its relative accuracy
-!> at any distance. Corners are named by their end of the side (1, 2) and of z (a, b).
+!> Corners are named by their end of the side (1, 2) and of z (a, b).
 module sides
    use kinds, only: wp
    use pairs, only: batch, pair_batch, want_gradient, xx, yy, xy, xz, yz, &
                     xxx, xxy, xyy, yyy, xxz, xyz, yyz
    use vector_math, only: log_ratio, arctan2
    use extrusion, only: z_range
+   use rectangle, only: corners, quotient, find_corners, edge_ratio, half_solid_angle
    implicit none (type, external)
    private
    public :: side_view, add_side
@@ -19,11 +18,6 @@ module sides
       real(wp) :: length(batch)  !! u2 - u1, free of their rounding
    end type side_view
 
-   type :: corners
-      real(wp) :: r1a(batch), r1b(batch), r2a(batch), r2b(batch)  !! distances
-      real(wp) :: q1(batch), q2(batch), qa(batch), qb(batch)  !! edge_product of the four edges
-   end type corners
-
 contains
 
    !> Adds the side's part of 4 pi K, or of its gradient.
@@ -33,23 +27,8 @@ contains
       type(side_view), intent(in) :: side
       real(wp), intent(in) :: outward  !! 1 if nu points out of the solid, else -1
       type(corners) :: c
-      real(wp) :: h2
-      integer :: i
 
-      do i = 1, p%n
-         h2 = side%height(i)**2 + p%ell(i)**2
-         c%r1a(i) = sqrt(h2 + side%u1(i)**2 + ends%a(i)**2)
-         c%r1b(i) = sqrt(h2 + side%u1(i)**2 + ends%b(i)**2)
-         c%r2a(i) = sqrt(h2 + side%u2(i)**2 + ends%a(i)**2)
-         c%r2b(i) = sqrt(h2 + side%u2(i)**2 + ends%b(i)**2)
-      end do
-      do i = 1, p%n
-         h2 = side%height(i)**2 + p%ell(i)**2
-         c%q1(i) = edge_product(h2 + side%u1(i)**2, ends%a(i), ends%b(i), c%r1a(i), c%r1b(i))
-         c%q2(i) = edge_product(h2 + side%u2(i)**2, ends%a(i), ends%b(i), c%r2a(i), c%r2b(i))
-         c%qa(i) = edge_product(h2 + ends%a(i)**2, side%u1(i), side%u2(i), c%r1a(i), c%r2a(i))
-         c%qb(i) = edge_product(h2 + ends%b(i)**2, side%u1(i), side%u2(i), c%r1b(i), c%r2b(i))
-      end do
+      call find_corners(p%n, side%height, p%ell, side%u1, side%u2, ends%a, ends%b, c)
       if (p%want == want_gradient) then
          call add_gradient(p, ends, side, c, outward)
       else
@@ -57,82 +36,25 @@ contains
       end if
    end subroutine add_side
 
-   !> |r1| |r2| + r1.r2 for the vectors to the ends of an edge. It vanishes on the edge.
-   elemental real(wp) function edge_product(p2, s1, s2, r1, r2)
-      real(wp), intent(in) :: p2  !! squared distance from the edge's line
-      real(wp), intent(in) :: s1, s2  !! positions of the ends along that line
-      real(wp), intent(in) :: r1, r2
-      real(wp) :: both
-
-      both = r1*r2 + abs(s1*s2)
-      edge_product = p2 + merge(p2*(p2 + s1**2 + s2**2)/both, both, s1*s2 < 0)
-   end function edge_product
-
-   !> The integral of 1/R along the second of two parallel edges, less that along the first.
-   pure subroutine edge_difference(n, length, w1, w2, apart, r1s, r1e, r2s, r2e, q1, q2, res)
-      integer, intent(in) :: n
-      real(wp), intent(in) :: length(n)  !! of the edges
-      real(wp), intent(in) :: w1(n), w2(n), apart(n)  !! their positions across, and w2 - w1
-      real(wp), intent(in) :: r1s(n), r1e(n), r2s(n), r2e(n)  !! distances to their starts and ends
-      real(wp), intent(in) :: q1(n), q2(n)
-      real(wp), intent(out) :: res(n)
-      real(wp) :: num(batch), den(batch), excess(batch), long1, long2, starts, finals
-      integer :: i
-
-      do i = 1, n
-         long1 = r1s(i) + r1e(i) + length(i)
-         long2 = r2s(i) + r2e(i) + length(i)
-         starts = r1s(i) + r2s(i)
-         finals = r1e(i) + r2e(i)
-         num(i) = long2**2*q1(i)*(starts*finals)
-         den(i) = long1**2*q2(i)*(starts*finals)
-         excess(i) = -length(i)*apart(i)*(w1(i) + w2(i))*(starts + finals)*(long1*long2)
-      end do
-      call log_ratio(n, num, den, excess, res)
-   end subroutine edge_difference
-
-   !> Half the solid angle, as the phase of the product of the corners' spin projectors. Unlike
-   !> two triangles, this has no bad line along the diagonal.
-   pure subroutine half_solid_angle(n, ends, side, c, res)
-      integer, intent(in) :: n
-      type(z_range), intent(in) :: ends
-      type(side_view), intent(in) :: side
-      type(corners), intent(in) :: c
-      real(wp), intent(out) :: res(n)
-      real(wp) :: num(batch), den(batch), a, b, u1, u2, h2, tall, wide
-      integer :: i
-
-      do i = 1, n
-         a = ends%a(i)
-         b = ends%b(i)
-         u1 = side%u1(i)
-         u2 = side%u2(i)
-         h2 = side%height(i)**2
-         num(i) = side%height(i)*side%length(i)*ends%dz(i)*(c%r1a(i) + c%r1b(i) + c%r2a(i) + c%r2b(i))
-         ! The two forms are equal; each is free of cancellation beside the longer edges.
-         tall = c%q1(i)*c%q2(i) + (b*c%r1a(i) + a*c%r1b(i))*(b*c%r2a(i) + a*c%r2b(i)) &
-                + (u1*u2 + h2)*((c%r1a(i) + c%r1b(i))*(c%r2a(i) + c%r2b(i)) + ends%dz(i)**2)
-         wide = c%qa(i)*c%qb(i) + (u2*c%r1a(i) + u1*c%r2a(i))*(u2*c%r1b(i) + u1*c%r2b(i)) &
-                + (a*b + h2)*((c%r1a(i) + c%r2a(i))*(c%r1b(i) + c%r2b(i)) + side%length(i)**2)
-         den(i) = merge(tall, wide, ends%dz(i) > side%length(i))
-      end do
-      call arctan2(n, num, den, res)
-   end subroutine half_solid_angle
-
    pure subroutine add_tensor(p, ends, side, c, outward)
       type(pair_batch), intent(inout) :: p
       type(z_range), intent(in) :: ends
       type(side_view), intent(in) :: side
       type(corners), intent(in) :: c
       real(wp), intent(in) :: outward
-      real(wp) :: angle(batch), along(batch), up(batch), nx, ny, hx, hy
+      type(quotient) :: ratio
+      real(wp) :: y(batch), x(batch), angle(batch), along(batch), up(batch), nx, ny, hx, hy
       integer :: i
 
-      call half_solid_angle(p%n, ends, side, c, angle)
-      call edge_difference(p%n, ends%dz, side%u1, side%u2, side%length, &
-                           c%r1a, c%r1b, c%r2a, c%r2b, c%q1, c%q2, along)
-      call edge_difference(p%n, side%length, ends%a, ends%b, ends%dz, &
-                           c%r1a, c%r2a, c%r1b, c%r2b, c%qa, c%qb, up)
+      call half_solid_angle(p%n, side%height, side%u1, side%u2, side%length, ends%a, ends%b, &
+                            ends%dz, c%r1a, c%r1b, c%r2a, c%r2b, c%q1, c%q2, c%qa, c%qb, y, x)
+      call arctan2(p%n, y, x, angle)
+      call edge_ratio(p%n, ends%dz, side%u1, side%u2, side%length, &
+                      c%r1a, c%r1b, c%r2a, c%r2b, c%q1, c%q2, ratio)
+      call log_ratio(p%n, ratio%num, ratio%den, ratio%excess, along)
+      call edge_ratio(p%n, side%length, ends%a, ends%b, ends%dz, &
+                      c%r1a, c%r2a, c%r1b, c%r2b, c%qa, c%qb, ratio)
+      call log_ratio(p%n, ratio%num, ratio%den, ratio%excess, up)
       do i = 1, p%n
          nx = -outward*side%ty(i)
          ny = outward*side%tx(i)
@@ -147,7 +69,7 @@ contains
    end subroutine add_tensor
 
    !> With W the integral of R**(-3) along each of two parallel edges: W2 - W1 and w2 W2 - w1 W1.
-   !> Arguments as for edge_difference.
+   !> Arguments as for edge_ratio.
    pure subroutine edge_slopes(n, length, w1, w2, apart, r1s, r1e, r2s, r2e, q1, q2, step, moment)
       integer, intent(in) :: n
       real(wp), intent(in) :: length(n), w1(n), w2(n), apart(n)
@@ -186,7 +108,8 @@ contains
          grow_b = side%length(i)*(side%u1(i) + side%u2(i))/(c%r1b(i) + c%r2b(i))
          sum2 = c%r2a(i) + c%r2b(i)
          res(i) = ends%dz(i)*(ends%a(i) + ends%b(i)) &
-                  *((grow_a*c%r2b(i) + c%r1a(i)*grow_b)*sum2 + c%r1a(i)*c%r1b(i)*(grow_a + grow_b)) &
+                  *((grow_a*c%r2b(i) + c%r1a(i)*grow_b)*sum2 &
+                    + c%r1a(i)*c%r1b(i)*(grow_a + grow_b)) &
                   /(c%r1a(i)*c%r1b(i)*(c%r1a(i) + c%r1b(i))*c%r2a(i)*c%r2b(i)*sum2)
       end do
       do i = 1, p%n

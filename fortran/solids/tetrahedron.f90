@@ -42,6 +42,8 @@ contains
       if (volume6 < 0) v = v(:, [1, 2, 4, 3])
       shape%kernel = tetrahedron_kernel
       shape%thinnest = 0.5_wp*abs(volume6)/max(sqrt(widest), abs(volume6))/shape%per_metre
+      ! A sliver needs the wider reals.
+      shape%cost = merge(32, 2, abs(volume6) < 1.0e-3_wp*(sum(abs(a)) + sum(abs(b)))**3)
       shape%count = 12
       shape%values = [v(:, 1), v(:, 2), v(:, 3), v(:, 4)]
    end subroutine describe_tetrahedron

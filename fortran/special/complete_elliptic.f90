@@ -14,7 +14,8 @@ contains
       real(wp), intent(in) :: kc2(n)
       integer, intent(out) :: steps(n)
 
-      steps = int(5 + merge(1.0_wp, 0.0_wp, kc2 < 7.0e-3_wp) + merge(3.0_wp, 0.0_wp, kc2 < 4.0e-6_wp))
+      steps = int(5 + merge(1.0_wp, 0.0_wp, kc2 < 7.0e-3_wp) &
+                  + merge(3.0_wp, 0.0_wp, kc2 < 4.0e-6_wp))
    end subroutine steps_needed
 
    !> With s = sin(t), c = cos(t) and w = sqrt(c**2 + kc**2 s**2), integrals over t in [0, pi/2].
@@ -28,38 +29,53 @@ contains
       real(wp), intent(out) :: third(n)
 
       real(wp) :: mean(n), root(n), p(n), a2(n), b2(n), a3(n), b3(n)
-      real(wp) :: e, inverse, by_mean, by_p, old
+      real(wp) :: e, inverse, by_p, old
       integer :: i, step
 
-      mean = 1
-      root = kc
-      a2 = 0
-      b2 = 1
-      a3 = 0
-      b3 = merge(0.0_wp, sign(1.0_wp, gamma), gamma == 0)
-      p = merge(1.0_wp, abs(gamma), gamma == 0)
-      do step = 1, steps
+      ! The first step, from a = 0, b = 1 and mean = 1.
+      do i = 1, n
+         old = merge(1.0_wp, abs(gamma(i)), gamma(i) == 0)
+         by_p = 1/old
+         b3(i) = merge(0.0_wp, sign(2.0_wp, gamma(i)), gamma(i) == 0)
+         a3(i) = 0.5_wp*b3(i)*by_p
+         a2(i) = 1
+         b2(i) = 2
+         p(i) = old + kc(i)*by_p
+         mean(i) = 1 + kc(i)
+         root(i) = 2*sqrt(kc(i))
+      end do
+      do step = 2, steps - 1
          do i = 1, n
-            e = root(i)*mean(i)
-            inverse = 1/(mean(i)*p(i))
-            by_mean = inverse*p(i)
-            by_p = inverse*mean(i)
-            old = a2(i)
-            a2(i) = old + b2(i)*by_mean
-            b2(i) = 2*(b2(i) + old*root(i))
-            old = a3(i)
-            a3(i) = old + b3(i)*by_p
-            b3(i) = 2*(b3(i) + old*e*by_p)
-            p(i) = p(i) + e*by_p
-            mean(i) = mean(i) + root(i)
+            call transform(root(i), mean(i), p(i), a2(i), b2(i), a3(i), b3(i), e)
             root(i) = 2*sqrt(e)
          end do
       end do
       do i = 1, n
+         call transform(root(i), mean(i), p(i), a2(i), b2(i), a3(i), b3(i), e)
          inverse = (pi/2)/(mean(i)**2*(mean(i) + p(i)))
          first(i) = 2.0_wp**steps*inverse*mean(i)*(mean(i) + p(i))
          second(i) = 0.5_wp*(b2(i) + a2(i)*mean(i))*inverse*(mean(i) + p(i))
          third(i) = (b3(i) + a3(i)*mean(i))*inverse*mean(i)
       end do
    end subroutine complete_integrals
+
+   !> One step, up to the next root, 2 sqrt(e), which the last step does not need.
+   elemental subroutine transform(root, mean, p, a2, b2, a3, b3, e)
+      real(wp), intent(in) :: root
+      real(wp), intent(inout) :: mean, p, a2, b2, a3, b3
+      real(wp), intent(out) :: e
+      real(wp) :: inverse, by_p, old
+
+      e = root*mean
+      inverse = 1/(mean*p)
+      by_p = inverse*mean
+      old = a2
+      a2 = old + b2*inverse*p
+      b2 = 2*(b2 + old*root)
+      old = a3
+      a3 = old + b3*by_p
+      b3 = 2*(b3 + old*e*by_p)
+      p = p + e*by_p
+      mean = mean + root
+   end subroutine transform
 end module complete_elliptic

@@ -7,7 +7,7 @@ module gauss
 
    integer, parameter :: max_nodes = 48
    !> Column n is the n-point rule, largest node first. Filled once, when the module is loaded.
-   real(wp), protected, save :: gauss_node(max_nodes, max_nodes), gauss_weight(max_nodes, max_nodes)
+   real(wp), protected, dimension(max_nodes, max_nodes) :: gauss_node = 0, gauss_weight = 0
 
 contains
 

@@ -34,7 +34,7 @@ contains
       real(wp), intent(in) :: base, loss(n)
       real(wp), intent(out) :: decay(n)
 
-      decay = base + rough_log(1 + real(min(loss, 1.0e3_wp), sp))
+      decay = base + rough_log(1 + real(min(loss, 1.0e5_wp), sp))
    end subroutine add_logarithm
 
    !> Gauss nodes for the angles centre -+ half, with singularities at -+ i sqrt(depth2).
@@ -42,7 +42,7 @@ contains
       integer, intent(in) :: n
       real(wp), intent(in) :: decay(n), centre(n), half(n), depth2(n)
       integer, intent(out) :: nodes(n)
-      real(sp) :: h, d2, major, minor
+      real(sp) :: h, d2, major, minor, merged
       integer :: i
 
       do i = 1, n
@@ -51,7 +51,9 @@ contains
          major = 0.5_sp*(sqrt(real(centre(i) - half(i), sp)**2 + d2) &
                          + sqrt(real(centre(i) + half(i), sp)**2 + d2))
          minor = sqrt(max(major*major - h*h, 0.0_sp))
-         nodes(i) = 1 + int(min(most, (real(decay(i), sp) + harmonics*minor) &
+         ! Close to the real axis the two singularities act as one of twice the order.
+         merged = 0.75_sp*rough_log(min(max(minor*minor/d2, 1.0_sp), 400.0_sp))
+         nodes(i) = 1 + int(min(most, (real(decay(i), sp) + harmonics*minor + merged) &
                                 /(2*rough_log(max((major + minor)/h, 1.0001_sp)))))
       end do
    end subroutine arc_nodes
@@ -62,8 +64,8 @@ contains
       real(wp), intent(in) :: decay(n), depth2(n)
       integer, intent(out) :: nodes(n)
 
-      nodes = 1 + int(min(most, 0.5_sp*(harmonics &
-                                        + real(decay, sp)/sqrt(real(max(depth2, 1.0e-8_wp), sp)))))
+      nodes = 1 + int(min(most, 0.5_sp*(harmonics + real(decay + 1, sp) &
+                                        /sqrt(real(max(depth2, 1.0e-8_wp), sp)))))
    end subroutine ring_nodes
 
    !> Gauss nodes for a straight `length` that is at least sqrt(distance2) from the point.

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from magtense_cyl.engine.fields import check_memory
+from magtense_cyl.engine.arrays import check_memory
 from magtense_cyl.structs import as_tiles
 from magtense_cyl.tiles import ATTRIBUTES, Tiles, splitting
 

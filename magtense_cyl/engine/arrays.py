@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from magtense_cyl.engine.job import Array
-from magtense_cyl.engine.schedule import slices
 
 _SURELY_FITS = 2**26  # bytes
+_ROWS_AT_A_TIME = 2**16
 
 
 def vector_rows(vectors: ArrayLike, name: str) -> tuple[NDArray[Any], tuple[int, ...]]:
@@ -33,10 +33,10 @@ def vector_rows(vectors: ArrayLike, name: str) -> tuple[NDArray[Any], tuple[int,
         hint = "; transpose it?" if array.ndim == 2 and len(array) == 3 else ""
         raise ValueError(f"{name} must have shape (..., 3), not {array.shape}{hint}")
     rows = array.reshape(-1, 3)
-    for part in slices(len(rows), 2**16):
-        finite = np.isfinite(rows[part])
+    for start in range(0, len(rows), _ROWS_AT_A_TIME):
+        finite = np.isfinite(rows[start : start + _ROWS_AT_A_TIME])
         if np.count_nonzero(finite) < finite.size:
-            first = part.start + int(np.argmin(finite.all(axis=1)))
+            first = start + int(np.argmin(finite.all(axis=1)))
             where = [int(i) for i in np.unravel_index(first, array.shape[:-1])] or ""
             raise ValueError(f"{name}{where} = {rows[first].tolist()} is not finite")
     return rows, array.shape[:-1]

@@ -1,5 +1,6 @@
 """Turns the status codes of the kernels' tile checks into errors."""
 
+import functools
 import math
 from operator import attrgetter
 from typing import Any
@@ -18,7 +19,6 @@ CHECKED = (
 """The attributes that a field depends on, in the order that `pack_tiles` takes them."""
 
 _arrays = attrgetter(*CHECKED)
-_SHAPES = [ATTRIBUTES[name].shape for name in CHECKED]
 
 # The codes are those of fortran/solids/shapes.f90.
 _NOT_FINITE = 1
@@ -38,14 +38,20 @@ _MESSAGES = {
 }
 
 
+@functools.lru_cache(maxsize=16)
+def _shapes(n: int) -> list[tuple[int, ...]]:
+    return [(n, *ATTRIBUTES[name].shape) for name in CHECKED]
+
+
 def checked_arrays(tiles: Tiles) -> tuple[NDArray[Any], ...]:
     """The arrays of `CHECKED`, each with one entry for each tile."""
-    arrays, count = _arrays(tiles), (tiles.n,)
-    for name, array, shape in zip(CHECKED, arrays, _SHAPES, strict=True):
-        if getattr(array, "shape", None) != count + shape and np.shape(array) != count + shape:
-            raise TileError(
-                f"{name} has shape {np.shape(array)}, but n = {tiles.n} tiles need {count + shape}"
-            )
+    arrays, wanted = _arrays(tiles), _shapes(tiles.n)
+    if [getattr(array, "shape", None) for array in arrays] != wanted:
+        for name, array, shape in zip(CHECKED, arrays, wanted, strict=True):
+            if np.shape(array) != shape:
+                raise TileError(
+                    f"{name} has shape {np.shape(array)}, but n = {tiles.n} tiles need {shape}"
+                )
     return arrays
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from magtense_cyl.constants import MU0, MagnetType, TileType
-from magtense_cyl.engine.arrays import as_points, box_rows, check_memory, check_out, vector_rows
+from magtense_cyl.engine.arrays import box_rows, check_memory, check_out, vector_rows
 from magtense_cyl.engine.evaluate import run_locally
 from magtense_cyl.engine.job import FELL_BACK, ON_EDGE, Array, Flags, Job, Quantity
 from magtense_cyl.engine.schedule import worker_count
@@ -14,11 +14,6 @@ from magtense_cyl.engine.sources import Sources
 from magtense_cyl.errors import EdgeWarning, FallbackWarning, TileError, UnmagnetizedWarning, warn
 from magtense_cyl.structs import as_tiles
 from magtense_cyl.tiles import Tiles
-
-__all__ = [
-    *("B_field", "H_field", "H_gradient", "as_points", "check_memory", "compute", "field_tensor"),
-    *("magnetization_at", "warn_if_unmagnetized"),
-]
 
 
 def H_field(
@@ -164,12 +159,12 @@ def compute(
     shape = (*leading, *flat[1:]) if quantity.summed else (sources.n, *leading, 3, 3)
     if out is None:
         advice = "; field calls need no tensor, and `out=` takes a memory map"
-        check_memory(flat, f"the {quantity.value} array", advice)
+        check_memory(flat, "the result" if quantity.summed else "the tensor", advice)
         values = np.empty(flat, order=order)
     else:
         check_out(out, shape, rows)
         values = np.asarray(out).reshape(flat)
-    if quantity.summed and quantity is not Quantity.M:
+    if sources.maybe_idle and quantity.summed and quantity is not Quantity.M:
         warn_if_unmagnetized(tiles)
 
     interior = np.empty(sources.n)

@@ -18,6 +18,8 @@ FELL_BACK = 2
 """Bits of the flags that come back with each point."""
 
 _NO_BOXES = np.zeros((1, 3))
+# As in fortran/driver/sweep.f90.
+_CODES = {"H": 1, "B": 1, "M": 2, "gradient": 3, "tensor": 4, "matrix": 4}
 
 
 class Quantity(Enum):
@@ -36,10 +38,9 @@ class Quantity(Enum):
     MATRIX = "matrix"
     """(n, 3, m, 3): entry [i, q, j, p] is K_pq of tile i at point j"""
 
-    @property
-    def summed(self) -> bool:
-        """Whether the result has no axis of tiles."""
-        return self is not Quantity.TENSOR and self is not Quantity.MATRIX
+    def __init__(self, label: str) -> None:
+        self.summed = label not in ("tensor", "matrix")
+        self.code = _CODES[label]
 
     def shape(self, n: int, m: int) -> tuple[int, ...]:
         """That of the result."""
@@ -52,10 +53,6 @@ class Quantity(Enum):
         if self.summed:
             return result[points]
         return result[tiles, points] if self is Quantity.TENSOR else result[tiles, :, points]
-
-
-# As in fortran/driver/sweep.f90.
-_CODES = {"H": 1, "B": 1, "M": 2, "gradient": 3, "tensor": 4, "matrix": 4}
 
 
 @dataclass(frozen=True)
@@ -79,7 +76,7 @@ class Job:
         shape = result.shape if quantity.summed else (len(table), 3, len(points), 3)
         values = result if direct else np.empty(shape)
         flags = extension.kernels.module.evaluate(
-            _CODES[quantity.value],
+            quantity.code,
             table.T,
             self.sources.M[tiles].T,
             self.interior[tiles],

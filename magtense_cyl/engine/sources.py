@@ -1,18 +1,17 @@
 """Tiles, checked and packed for the kernels."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from magtense_cyl.constants import TileType
 from magtense_cyl.engine import extension
 from magtense_cyl.engine.faults import checked_arrays, tile_error
 from magtense_cyl.structs import as_tiles
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Sources:
     """A snapshot of tiles: later changes to them do not reach it."""
 
@@ -21,6 +20,8 @@ class Sources:
     M: NDArray[np.float64]
     cost: int
     """Roughly how many times a segment's time the dearest tile takes."""
+    maybe_idle: bool = True
+    """False if every tile is known to be magnetized."""
 
     @classmethod
     def from_tiles(cls, tiles: Any) -> "Sources":
@@ -31,14 +32,10 @@ class Sources:
         table, M = np.empty((tiles.n, kernels.record_length)), np.empty((tiles.n, 3))
         if tiles.n == 0:
             return cls(table, M, 1)
-        fault, culprit = kernels.module.pack_tiles(*arrays, table.T, M.T)
+        idle, cost, fault, culprit = kernels.module.pack_tiles(*arrays, table.T, M.T)
         if fault:
             raise tile_error(tiles, culprit, fault)
-        cost = 8 if np.count_nonzero(tiles.use_sym) else 1
-        if np.count_nonzero(tiles.tile_type >= TileType.AVERAGED_PRISM.value):
-            dear = (tiles.tile_type == TileType.AVERAGED_PRISM) | (tiles.tile_type == TileType.COIL)
-            cost *= 32 if dear.any() else 1
-        return cls(table, M, cost)
+        return cls(table, M, cost, idle > 0)
 
     @property
     def n(self) -> int:
@@ -51,4 +48,4 @@ class Sources:
 
     def with_M(self, M: ArrayLike) -> "Sources":
         """The same solids with another magnetization, of shape (n, 3)."""
-        return replace(self, M=np.ascontiguousarray(M, dtype=float).reshape(self.n, 3))
+        return Sources(self.table, np.ascontiguousarray(M, dtype=float).reshape(-1, 3), self.cost)

@@ -1,0 +1,112 @@
+!> The field of a uniformly charged rectangle, up to its logarithms and arctangent.
+!>
+!> Every difference between corners is multiplied out, so the results keep their relative accuracy
+!> at any distance. The rectangle spans u1 to u2 and a to b, measured from the point's foot, and
+!> r1a is the distance to the corner (u1, a).
+module rectangle
+   use kinds, only: wp
+   use pairs, only: batch
+   implicit none (type, external)
+   private
+   public :: corners, quotient, find_corners, edge_product, edge_ratio, half_solid_angle
+
+   type :: corners
+      real(wp) :: r1a(batch), r1b(batch), r2a(batch), r2b(batch)  !! distances
+      real(wp) :: q1(batch), q2(batch), qa(batch), qb(batch)  !! edge_product of the four edges
+   end type corners
+
+   type :: quotient
+      real(wp) :: num(batch), den(batch)
+      real(wp) :: excess(batch)  !! num - den, free of cancellation
+   end type quotient
+
+contains
+
+   !> |r1| |r2| + r1.r2 for the vectors to the ends of an edge. It vanishes on the edge.
+   elemental real(wp) function one_edge_product(p2, s1, s2, r1, r2) result(q)
+      real(wp), intent(in) :: p2  !! squared distance from the edge's line
+      real(wp), intent(in) :: s1, s2  !! positions of the ends along that line
+      real(wp), intent(in) :: r1, r2
+      real(wp) :: both
+
+      both = r1*r2 + abs(s1*s2)
+      q = p2 + merge(p2*(p2 + s1**2 + s2**2)/both, both, s1*s2 < 0)
+   end function one_edge_product
+
+   !> The same for an edge whose line is at (v, w) from the point.
+   pure subroutine edge_product(n, v, w, ell, s1, s2, r1, r2, q)
+      integer, intent(in) :: n
+      real(wp), intent(in) :: v(n), w(n)
+      real(wp), intent(in) :: ell(n)  !! see pair_batch
+      real(wp), intent(in) :: s1(n), s2(n), r1(n), r2(n)
+      real(wp), intent(out) :: q(n)
+
+      q = one_edge_product(v**2 + w**2 + ell**2, s1, s2, r1, r2)
+   end subroutine edge_product
+
+   pure subroutine find_corners(n, height, ell, u1, u2, a, b, c)
+      integer, intent(in) :: n
+      real(wp), intent(in) :: height(n), ell(n), u1(n), u2(n), a(n), b(n)
+      type(corners), intent(out) :: c
+      real(wp) :: h2
+      integer :: i
+
+      do i = 1, n
+         h2 = height(i)**2 + ell(i)**2
+         c%r1a(i) = sqrt(h2 + u1(i)**2 + a(i)**2)
+         c%r1b(i) = sqrt(h2 + u1(i)**2 + b(i)**2)
+         c%r2a(i) = sqrt(h2 + u2(i)**2 + a(i)**2)
+         c%r2b(i) = sqrt(h2 + u2(i)**2 + b(i)**2)
+         c%q1(i) = one_edge_product(h2 + u1(i)**2, a(i), b(i), c%r1a(i), c%r1b(i))
+         c%q2(i) = one_edge_product(h2 + u2(i)**2, a(i), b(i), c%r2a(i), c%r2b(i))
+         c%qa(i) = one_edge_product(h2 + a(i)**2, u1(i), u2(i), c%r1a(i), c%r2a(i))
+         c%qb(i) = one_edge_product(h2 + b(i)**2, u1(i), u2(i), c%r1b(i), c%r2b(i))
+      end do
+   end subroutine find_corners
+
+   !> Its logarithm is the integral of 1/R along the second of two parallel edges, less the first.
+   pure subroutine edge_ratio(n, length, w1, w2, apart, r1s, r1e, r2s, r2e, q1, q2, ratio)
+      integer, intent(in) :: n
+      real(wp), intent(in) :: length(n)  !! of the edges
+      real(wp), intent(in) :: w1(n), w2(n), apart(n)  !! their positions across, and w2 - w1
+      real(wp), intent(in) :: r1s(n), r1e(n), r2s(n), r2e(n)  !! distances to their starts and ends
+      real(wp), intent(in) :: q1(n), q2(n)  !! their edge_product
+      type(quotient), intent(out) :: ratio
+      real(wp) :: long1, long2, starts, finals
+      integer :: i
+
+      do i = 1, n
+         long1 = r1s(i) + r1e(i) + length(i)
+         long2 = r2s(i) + r2e(i) + length(i)
+         starts = r1s(i) + r2s(i)
+         finals = r1e(i) + r2e(i)
+         ratio%num(i) = long2**2*q1(i)*(starts*finals)
+         ratio%den(i) = long1**2*q2(i)*(starts*finals)
+         ratio%excess(i) = -length(i)*apart(i)*(w1(i) + w2(i))*(starts + finals)*(long1*long2)
+      end do
+   end subroutine edge_ratio
+
+   !> Half the solid angle is atan2(y, x): the phase of the product of the corners' spin
+   !> projectors. Unlike two triangles, this has no bad line along the diagonal.
+   pure subroutine half_solid_angle(n, height, u1, u2, du, a, b, dz, r1a, r1b, r2a, r2b, &
+                                    q1, q2, qa, qb, y, x)
+      integer, intent(in) :: n
+      real(wp), intent(in) :: height(n)  !! of the point; gives the angle its sign
+      real(wp), intent(in) :: u1(n), u2(n), du(n), a(n), b(n), dz(n)  !! du = u2 - u1, dz = b - a
+      real(wp), intent(in) :: r1a(n), r1b(n), r2a(n), r2b(n)
+      real(wp), intent(in) :: q1(n), q2(n), qa(n), qb(n)  !! edge_product of the edges at u1 ... b
+      real(wp), intent(out) :: y(n), x(n)
+      real(wp) :: tall, wide
+      integer :: i
+
+      do i = 1, n
+         y(i) = height(i)*du(i)*dz(i)*(r1a(i) + r1b(i) + r2a(i) + r2b(i))
+         ! The two forms are equal; each is free of cancellation beside the longer edges.
+         tall = q1(i)*q2(i) + (b(i)*r1a(i) + a(i)*r1b(i))*(b(i)*r2a(i) + a(i)*r2b(i)) &
+                + (u1(i)*u2(i) + height(i)**2)*((r1a(i) + r1b(i))*(r2a(i) + r2b(i)) + dz(i)**2)
+         wide = qa(i)*qb(i) + (u2(i)*r1a(i) + u1(i)*r2a(i))*(u2(i)*r1b(i) + u1(i)*r2b(i)) &
+                + (a(i)*b(i) + height(i)**2)*((r1a(i) + r2a(i))*(r1b(i) + r2b(i)) + du(i)**2)
+         x(i) = merge(tall, wide, dz(i) > du(i))
+      end do
+   end subroutine half_solid_angle
+end module rectangle
