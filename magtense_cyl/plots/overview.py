@@ -29,12 +29,13 @@ def overview(tiles: Tiles, points: Array, field: Array, name: str, unit: str) ->
         _draw_map(figure.add_subplot(), tiles, ticks, varying, image, label)
     else:
         ax = figure.add_subplot(projection="3d", xlabel="x (m)", ylabel="y (m)", zlabel="z (m)")
+        ax.computed_zorder = False  # or the tiles could hide the arrows in a bore
         solids.draw_tiles(ax, tiles)
         # Every k-th point of a grid would make stripes.
         shown = np.random.default_rng(0).permutation(len(points))[:_ARROWS_IN_SPACE]
         fields.draw_field(ax, points[shown], field[shown], label)
         canvas.make_equal(ax)
-        ax.locator_params(nbins=5)
+        canvas.space_labels(ax)
         if len(shown) < len(points):
             ax.set_title(f"{len(shown)} of {len(points):,} points")
     return figure
@@ -75,7 +76,7 @@ def _draw_map(
     (normal,) = {0, 1, 2} - set(axes)
     u, v = (ticks[k] for k in axes)
     strength = np.linalg.norm(image, axis=-1)
-    mesh = ax.pcolormesh(u, v, strength, norm=fields._norm(strength), rasterized=True)
+    mesh = ax.pcolormesh(u, v, strength, norm=fields.color_norm(strength), rasterized=True)
     ax.set(xlabel=f"{'xyz'[axes[0]]} (m)", ylabel=f"{'xyz'[axes[1]]} (m)")
     ax.set_title(f"{'xyz'[normal]} = {ticks[normal][0]:.6g} m, with the tiles seen in projection")
     ax.set(xlim=u[[0, -1]], ylim=v[[0, -1]])
