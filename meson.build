@@ -21,10 +21,13 @@ endif
 
 subdir('fortran')
 
-python_folders = ['.', 'builders', 'cli', 'engine', 'files', 'matlab', 'plots', 'verification']
-caches = []
-foreach folder : python_folders
-  caches += folder == '.' ? '__pycache__' : folder / '__pycache__'
-endforeach
+caches = run_command(
+  py, '-c', '''
+import os, pathlib, sys
+os.chdir(sys.argv[1])
+print(*pathlib.Path().rglob("__pycache__"), sep="\n")''',
+  meson.current_source_dir() / 'magtense_cyl',
+  check: true,
+).stdout().split()
 install_subdir('magtense_cyl', install_dir: py.get_install_dir(), install_tag: 'python-runtime',
                exclude_directories: caches)

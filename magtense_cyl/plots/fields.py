@@ -122,7 +122,10 @@ def draw_streamlines(ax: Any, x: Array, y: Array, field: Array) -> None:
 def _scale(strength: Array) -> dict[str, Any]:
     """Colours for thin lines: viridis without its yellow end, which vanishes on white."""
     dark_part = canvas.matplotlib("cm").viridis(np.linspace(0, 0.8, 200))
-    return {"cmap": canvas.matplotlib("colors").ListedColormap(dark_part), "norm": color_norm(strength)}
+    return {
+        "cmap": canvas.matplotlib("colors").ListedColormap(dark_part),
+        "norm": color_norm(strength),
+    }
 
 
 def color_norm(strength: Array) -> Any:
