@@ -6,6 +6,9 @@
 module tetrahedron_double
    use kinds, only: rp => wp
    use vector_math, only: log_ratio, arctan2
+   ! The included files use these two. Meson orders the build by what it can see here.
+   use pairs, only: batch
+   use tetrahedron_layout, only: near
    include "tetrahedron_faces.inc"
    include "tetrahedron_near.inc"
    include "tetrahedron_far.inc"
