@@ -21,9 +21,11 @@ def fem_dir():
     return folder
 
 
-@pytest.fixture(params=["baseline", "avx2", "avx512"])
+def pytest_terminal_summary(terminalreporter):
+    terminalreporter.write_line(f"instruction sets: {', '.join(extension.instruction_sets())}")
+
+
+@pytest.fixture(params=extension.instruction_sets())
 def each_instruction_set(request, monkeypatch):
-    """Runs the test on each build of the kernels."""
-    if request.param not in extension.instruction_sets():
-        pytest.skip(f"no {request.param} kernels on this processor or in this build")
+    """Runs the test on each build of the kernels that this processor can run."""
     monkeypatch.setattr(extension, "kernels", _kernels(request.param))
