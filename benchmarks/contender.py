@@ -14,12 +14,12 @@ from pathlib import Path
 import numpy as np
 
 SECONDS = 2.0
-"""Each time is the best of the calls that fit in this, and of at least two if they are short."""
+"""Each time is the best of the calls that fit in this, and of four if they fit in four times this."""
 
 
 def best_time(call, prepare=lambda: None):
     times, start = [], time.perf_counter()
-    while not times or time.perf_counter() - start < (SECONDS if len(times) > 1 else 2 * SECONDS):
+    while not times or time.perf_counter() - start < SECONDS * (1 if len(times) >= 4 else 4):
         value, subject = None, prepare()  # frees the last result first
         before = time.perf_counter()
         value = call(subject)

@@ -29,14 +29,14 @@ import solid_references  # noqa: E402
 OURS, PEERS = "magtense_cyl", ("magpylib", "magtense")
 MAGTENSE = os.environ.get("MAGTENSE_BENCH_PYTHON", HERE.parent / ".venv-magtense/bin/python")
 
-# Work, title, points for us and for the peers, points checked, and the ratios aimed at.
+# Work, title, points for each contender, points checked, and the ratios aimed at.
 FIELDS = [
-    ("segment", "Segment", 100_000, 10_000, 100, (600, 1000)),
-    ("near_edges", "Segment, near its edges", 100_000, 3_000, 60, (100, None)),
-    ("ring", "Closed ring", 100_000, 20_000, 100, (20, None)),
-    ("prism", "Prism", 100_000, 20_000, 100, (15, 15)),
-    ("tetrahedron", "Tetrahedron", 100_000, 20_000, 100, (15, 15)),
-    ("halbach_bore", "Bore of 128 segments", 1_000, 100, 3, (600, None)),
+    ("segment", "Segment", (100_000, 10_000, 3_000), 100, (600, 1000)),
+    ("near_edges", "Segment, near its edges", (100_000, 5_000, 1_000), 60, (100, None)),
+    ("ring", "Closed ring", (100_000, 20_000, 1_000), 100, (20, None)),
+    ("prism", "Prism", (100_000, 20_000, 20_000), 100, (15, 15)),
+    ("tetrahedron", "Tetrahedron", (100_000, 20_000, 20_000), 100, (15, 15)),
+    ("halbach_bore", "Bore of 128 segments", (1_000, 100, 20), 3, (600, None)),
 ]
 
 
@@ -129,10 +129,10 @@ def ratio(value, target=None, at_most=False):
 
 def fields():
     costs = {}
-    for work, title, count, peer_count, checked, targets in FIELDS:
+    for work, title, counts, checked, targets in FIELDS:
         print(f"{title}, per tile and point")
         exact, costs[title] = exact_for(work, checked), {}
-        names, counts = (OURS, *PEERS), (count, peer_count, peer_count)
+        names = (OURS, *PEERS)
         tasks = [getattr(workloads, work)(count) for count in counts]
         timings = race(names, [{"tiles": tiles, "points": points} for tiles, points in tasks])
         rows = zip(names, tasks, timings, (None, *targets), strict=True)
