@@ -56,6 +56,7 @@ kernel_sources = files(
   'solids/rectangle.f90',
   'solids/ring_elliptic.f90',
   'solids/segment.f90',
+  'solids/segment_shape.f90',
   'solids/shapes.f90',
   'solids/sides.f90',
   'solids/sphere.f90',

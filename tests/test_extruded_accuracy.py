@@ -67,9 +67,16 @@ def test_random_gradients(kind):
         assert relative_error(H_gradient(solid, point), expected) < tolerance
 
 
+@pytest.mark.parametrize("span", [2 * np.pi, 1.9999 * np.pi])
+def test_the_weak_field_in_the_bore_of_a_long_tube(span):
+    tube, point = segment([0.875, 1.0, 0], [0.25, span, 2000]), [0.3, 0.55, -300]
+    assert relative_error(tensor(tube, point), references.tensor(tube, point)) < 1e-12
+
+
 SOLIDS = {
     "segment": segment([0.75, 0.4, 0.1], [0.5, 0.9, 0.6]),
     "wide": segment([0.75, 0.4, 0.1], [0.5, 5.9, 3.0]),
+    "slit": segment([0.75, 3.7, 0.1], [0.5, 6.2, 3.0]),
     "ring": segment([0.75, 0.4, 0.1], [0.5, 2 * np.pi, 0.6]),
     "prism": tile(2, size=[2, 0.7, 1.3]),
     "circ": tile(3, center_pos=[0.75, 0.6, 0.1], dev_center=[0.5, 1.0, 0.6]),

@@ -86,7 +86,8 @@ def test_on_a_face_the_field_is_the_mean_of_both_sides(kind, place):
 @on_edges
 @pytest.mark.parametrize("place", [lambda solid: solid, moved], ids=["plain", "moved"])
 @pytest.mark.parametrize(
-    ("width", "span"), [(1, 2 * np.pi), (0.5, 2 * np.pi), (0.5, 1.2), (1, 4.0), (1, np.pi)]
+    ("width", "span"),
+    [(1, 2 * np.pi), (0.5, 2 * np.pi), (0.5, 1.2), (1, 4.0), (1, np.pi), (1, 6.2), (0.5, 6.2)],
 )
 def test_pieces_of_a_segment_add_up_on_their_faces_edges_and_corners(width, span, place):
     whole = place(segment([1 - width / 2, 7.0, 0.1], [width, span, 0.6]))

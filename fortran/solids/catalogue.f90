@@ -5,7 +5,8 @@ module catalogue
                      prism_kernel, circ_piece_kernel, sphere_kernel, spheroid_kernel, &
                      ellipsoid_kernel, tetrahedron_kernel, averaged_prism_kernel, coil_kernel, &
                      uniform_kernel
-   use segment, only: describe_segment, segment_field
+   use segment_shape, only: describe_segment
+   use segment, only: segment_field
    use prism, only: describe_prism, prism_field
    use circ_piece, only: describe_circ_piece, circ_piece_field
    use tetrahedron, only: describe_tetrahedron, tetrahedron_field

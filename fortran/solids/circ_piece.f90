@@ -13,7 +13,7 @@ module circ_piece
    use arc_rule, only: arc_view
    use arcs, only: add_arc, outline_decay, squared_depth
    use fan, only: fan_shape, rule_keys, set_far_field
-   use segment, only: extent_fault
+   use segment_shape, only: extent_fault
    implicit none (type, external)
    private
    public :: describe_circ_piece, circ_piece_field

@@ -1,12 +1,11 @@
 !> The cylinder segment, and the closed ring or solid cylinder.
 module segment
-   use, intrinsic :: iso_fortran_env, only: real32
-   use kinds, only: wp, pi, two_pi, eps
+   use kinds, only: wp, pi
    use pairs, only: batch, pair_batch, want_inside, want_gradient, components, &
                     xx, yy, xy, yz, xxy, yyy, xyz
-   use shapes, only: tile_input, tile_shape, set_extent, segment_kernel, ring_kernel, no_fault, &
-                     negative_extent, negative_inner_radius, span_above_turn
+   use segment_shape, only: r1, r2, dr, z0, dz, by_thickness, theta0, half, slack
    use node_counts, only: arc_nodes, ring_nodes, line_nodes
+   use grouping, only: pad_lanes
    use extrusion, only: z_range, view_along_z, locate, finish, far_ratio, area_decay
    use polar, only: polar_view, view_circle, view_sector, turn_back, principal_angle
    use sides, only: side_view, add_side
@@ -15,72 +14,19 @@ module segment
    use fan, only: fan_shape, rule_keys, set_far_field
    implicit none (type, external)
    private
-   public :: describe_segment, segment_field, extent_fault
-
-   !> Columns of the shape.
-   integer, parameter :: r1 = 1, r2 = 2, dr = 3, z0 = 4, dz = 5, by_thickness = 6, &
-                         theta0 = 7, half = 8, slack = 9
+   public :: segment_field
 
 contains
 
-   pure integer function extent_fault(tile)
-      type(tile_input), intent(in) :: tile
-      !> 2 pi in single precision is a little more than a turn.
-      real(wp), parameter :: widest = real(real(two_pi, real32), wp)
-
-      extent_fault = no_fault
-      if (any(tile%dev_center < -8*eps*abs(tile%center_pos))) then
-         extent_fault = negative_extent
-      else if (tile%dev_center(2) > widest + 8*eps*abs(tile%center_pos(2))) then
-         extent_fault = span_above_turn
-      end if
-   end function extent_fault
-
-   pure subroutine describe_segment(tile, shape)
-      type(tile_input), intent(in) :: tile
-      type(tile_shape), intent(out) :: shape
-      real(wp) :: inner, outer, width, span, angle_rounding, thickness
-      logical :: closed
-
-      width = tile%dev_center(1)
-      span = tile%dev_center(2)
-      inner = tile%center_pos(1) - width/2
-      outer = tile%center_pos(1) + width/2
-      shape%fault = extent_fault(tile)
-      if (shape%fault == no_fault .and. inner < -1.0e-13_wp*abs(outer)) then
-         shape%fault = negative_inner_radius
-      end if
-      if (shape%fault /= no_fault .or. any(tile%dev_center <= 0)) return
-      if (inner <= 8*eps*outer) then
-         inner = 0
-         width = outer
-      end if
-      angle_rounding = 4*eps*(abs(tile%center_pos(2)) + span/2 + 1)
-      closed = span >= two_pi - 2*angle_rounding
-      shape%kernel = merge(ring_kernel, segment_kernel, closed)
-      call set_extent(shape, [outer, outer, abs(tile%center_pos(3)) + tile%dev_center(3)/2])
-      shape%thinnest = [min(width, outer*span), min(width, outer*span), tile%dev_center(3)]
-      thickness = 2*width
-      if (.not. closed) thickness = 2/(1/width + 2/((inner + outer)*span))
-      shape%count = merge(by_thickness, slack, closed)
-      shape%values(r1:dz) = shape%per_metre &
-                            *[inner, outer, width, tile%center_pos(3), tile%dev_center(3)]
-      shape%values(by_thickness:slack) = [1/(shape%per_metre*thickness), &
-                                          principal_angle(tile%center_pos(2)), span/2, &
-                                          min(angle_rounding, span/4)]
-   end subroutine describe_segment
-
-   subroutine segment_field(p, closed)
+   recursive subroutine segment_field(p, closed)
       type(pair_batch), intent(inout) :: p
       logical, intent(in) :: closed
       type(z_range) :: ends
       type(polar_view) :: view
       type(arc_view) :: inner, outer
-      real(wp) :: loss(batch)
-      integer :: key(batch), n
+      integer :: slit(batch), count
 
-      n = p%n
-      call view_along_z(n, p%shape(:, z0), p%shape(:, dz), p%z, p%rounding(:, 3), ends)
+      call view_along_z(p%n, p%shape(:, z0), p%shape(:, dz), p%z, p%rounding(:, 3), ends)
       if (closed) then
          call view_circle(p, view)
       else
@@ -88,15 +34,84 @@ contains
       end if
       call view_faces(p, ends, view, inner, outer)
       if (p%want == want_inside) return
+      count = 0
+      if (.not. closed) call find_slit_rings(p, ends, view, inner, outer, slit, count)
+      if (count < p%n) call integrate(p, ends, view, inner, outer)
+      if (count > 0) call set_ring_less_slit(p, slit, count)
+   end subroutine segment_field
+
+   !> Lanes whose tile is a ring but for a narrow slit, and whose point is clear of that slit.
+   pure subroutine find_slit_rings(p, ends, view, inner, outer, lane, found)
+      type(pair_batch), intent(in) :: p
+      type(z_range), intent(in) :: ends
+      type(polar_view), intent(in) :: view
+      type(arc_view), intent(in) :: inner, outer
+      integer, intent(out) :: lane(batch), found
+      real(wp), parameter :: narrow = 0.2_wp  !! half the slit's angle, at most
+      real(wp) :: distance
+      integer :: i
+
+      found = 0
+      if (count(view%half(:p%n) > pi - narrow) == 0) return
+      do i = 1, p%n
+         distance = max(outer%beyond(i), -inner%beyond(i), ends%a(i), -ends%b(i), &
+                        view%rho(i)*(view%half(i) - abs(view%centre(i))))
+         if (view%half(i) <= pi - narrow) cycle
+         if (distance <= 0.01_wp*p%shape(i, dr) + 16*p%rounding(i, 1)) cycle
+         found = found + 1
+         lane(found) = i
+      end do
+   end subroutine find_slit_rings
+
+   !> In the bore of a long slit tube little but the slit's field is left, and the outline's terms
+   !> would swamp it.
+   recursive subroutine set_ring_less_slit(p, lane, count)
+      type(pair_batch), intent(inout) :: p
+      integer, intent(inout) :: lane(batch)
+      integer, intent(in) :: count
+      real(wp), parameter :: pi_rest = 1.2246467991473532e-16_wp
+      type(pair_batch) :: part
+      integer :: n, columns
+
+      call pad_lanes(count, lane, n)
+      columns = merge(7, 6, p%want == want_gradient)
+      part%n = n
+      part%want = p%want
+      part%x(:n) = p%x(lane(:n))
+      part%y(:n) = p%y(lane(:n))
+      part%z(:n) = p%z(lane(:n))
+      part%ell(:n) = p%ell(lane(:n))
+      part%rounding(:n, :) = p%rounding(lane(:n), :)
+      part%shape(:n, :slack) = p%shape(lane(:n), :slack)
+      call segment_field(part, closed=.true.)
+      p%k(lane(:count), :columns) = part%k(:count, :columns)
+
+      part%shape(:n, theta0) = principal_angle(part%shape(:n, theta0) + pi)
+      part%shape(:n, half) = (pi - part%shape(:n, half)) + pi_rest
+      part%shape(:n, by_thickness) = 0.5_wp/part%shape(:n, dr) + 0.5_wp &
+         /((part%shape(:n, r1) + part%shape(:n, r2))*part%shape(:n, half))
+      call segment_field(part, closed=.false.)
+      p%k(lane(:count), :columns) = p%k(lane(:count), :columns) - part%k(:count, :columns)
+   end subroutine set_ring_less_slit
+
+   subroutine integrate(p, ends, view, inner, outer)
+      type(pair_batch), intent(inout) :: p
+      type(z_range), intent(in) :: ends
+      type(polar_view), intent(in) :: view
+      type(arc_view), intent(inout) :: inner, outer
+      real(wp) :: loss(batch)
+      integer :: key(batch), n
+
+      n = p%n
       call plan_far_field(p, ends, view, inner, outer, key, loss)
       if (minval(key(:n)) == 0) call set_outline(p, ends, view, inner, outer, key, loss)
       if (maxval(key(:n)) > 0) call set_area(p, ends, view, key)
       ! These are odd in the angle, and only half the circle was integrated.
-      if (closed .and. p%want == want_gradient) p%k(:n, [xxy, yyy, xyz]) = 0
-      if (closed .and. p%want /= want_gradient) p%k(:n, [xy, yz]) = 0
+      if (view%closed .and. p%want == want_gradient) p%k(:n, [xxy, yyy, xyz]) = 0
+      if (view%closed .and. p%want /= want_gradient) p%k(:n, [xy, yz]) = 0
       call turn_back(p, view)
       call finish(p)
-   end subroutine segment_field
+   end subroutine integrate
 
    !> Places the point relative to the curved faces, and so to the solid.
    pure subroutine view_faces(p, ends, view, inner, outer)
@@ -150,8 +165,8 @@ contains
          loss(i) = loss(i) + 0.5_wp*min(ends%dz(i), outer%radius(i)*view%half(i)) &
                    *p%shape(i, by_thickness)
       end do
-      ! In the bore of a tube that is almost closed, little but the field of the gap is left.
-      if (.not. view%closed) loss(:n) = loss(:n)*pi/(pi + 1.0e-6_wp - view%half(:n))
+      ! The wider a tube's span, the more of its field cancels in the bore.
+      if (.not. view%closed) loss(:n) = loss(:n)*pi/max(pi - view%half(:n), 0.1_wp)
       key(:n) = 0
       if (count(far(:n) > 0) == 0) return
       decay(:n) = area_decay
