@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 SECONDS = 2.0
-"""Each time is the best of the calls that fit in this, and of four if they fit in four times this."""
+"""A time is the best of the calls that fit in this, or of four if those fit in four times it."""
 
 
 def best_time(call, prepare=lambda: None):
