@@ -25,8 +25,9 @@ def run_locally(
     if n == 0 or m == 0:
         result[...] = 0
         return np.zeros(m, dtype=np.int8)
-    point_step = max(job.PAIRS // (min(n, job.TILES) * job.sources.cost), 1)
-    if n <= job.TILES and m <= point_step and not progress:
+    tile_step = max(job.TILES // job.sources.cost, 1)
+    point_step = max(job.PAIRS // (min(n, tile_step) * job.sources.cost), 1)
+    if n <= tile_step and m <= point_step and not progress:
         return job.run(slice(0, n), points, boxes, result)
     flags = np.zeros(m, dtype=np.int8)
 
@@ -45,7 +46,7 @@ def run_locally(
             result[rows] += outcome[1]
         bar.update((tiles.stop - tiles.start) * (rows.stop - rows.start))
 
-    blocks = ((tiles, rows) for rows in slices(m, point_step) for tiles in slices(n, job.TILES))
+    blocks = ((tiles, rows) for rows in slices(m, point_step) for tiles in slices(n, tile_step))
     with progress_bar(progress, n * m, "pairs") as bar:
         run_on_threads(blocks, work, collect, worker_count(workers))
     return flags

@@ -67,7 +67,7 @@ class Job:
     PAIRS: ClassVar[int] = 2**15
     """Segment-point pairs in a block: a few milliseconds' work."""
     TILES: ClassVar[int] = 2**11
-    """Tiles in a block. It is fixed so that sums are always taken in the same order."""
+    """Segments in a block, whatever the points, so that sums are always taken in one order."""
 
     def run(self, tiles: slice, points: Array, boxes: Array | None, result: Array) -> Flags:
         """Fill `result` for a block, and return the points' flags."""
