@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.transform import Rotation
 
 from magtense_cyl import TileError, Tiles
+from magtense_cyl.magstatics import run_simulation
 from magtense_cyl.tiles import ATTRIBUTES
 
 PLAIN = [name for name in ATTRIBUTES if name != "u_ea"]
@@ -52,7 +53,8 @@ def test_every_form_in_every_container(n, wrap):
         setattr(tiles, name, None)
         stored = getattr(tiles, name)
         assert_array_equal(stored, [*each[:-1], one])
-        assert stored.dtype == spec.dtype and stored.flags.f_contiguous
+        assert stored.dtype == spec.dtype
+        assert stored.flags.f_contiguous or wrap is CONTAINERS["float64"]  # which is adopted
 
 
 @pytest.mark.parametrize(
@@ -123,6 +125,11 @@ def test_unusable_values_are_refused_and_change_nothing(name, value, message):
 @pytest.mark.parametrize("dtype", [int, np.float32])
 def test_numpy_vector_applies_to_all_of_three_tiles(dtype):
     assert_array_equal(Tiles(3, size=np.array([1, 2, 3], dtype)).size, [[1, 2, 3]] * 3)
+
+
+@pytest.mark.parametrize("n", [1, 2, 3])
+def test_a_radius_alone_in_a_list_is_the_size_of_all(n):
+    assert_array_equal(Tiles(n, tile_type=6, size=[0.3]).size, np.full((n, 3), 0.3))
 
 
 def test_numpy_scalars_and_integer_angles():
@@ -229,6 +236,25 @@ def test_an_array_in_storage_form_is_adopted():
     tiles.M_rem = remanence
     remanence[1] = 4
     assert tiles.M_rem[1] == 4
+
+
+@pytest.mark.parametrize(
+    "layout", [np.ascontiguousarray, np.asfortranarray, lambda a: np.hstack([a, a])[::-1, ::2]]
+)
+def test_later_writes_to_an_assigned_array_move_the_tiles(layout):
+    offset, places = layout(np.zeros((2, 3))), [[1, 2, 3], [-2, 0, 1]]
+    cubes = {"tile_type": 2, "size": [1, 1, 1], "M_rem": 1e6, "mu_r_ea": 1.1}
+    tiles = Tiles(2, offset=offset, **cubes)
+    offset[:] = places
+    expected = run_simulation(Tiles(2, offset=places, **cubes), [0, 0, 0])[1]
+    assert_array_equal(run_simulation(tiles, [0, 0, 0])[1], expected)
+
+
+def test_a_view_of_another_attribute_is_copied():
+    tiles = Tiles(2, M_rem=5, easy_axis=[0, 0, 1])
+    tiles.M = tiles.u_ea[::-1]
+    tiles.u_ea = [1, 0, 0]
+    assert_array_equal(tiles.u_ea, [[1, 0, 0]] * 2)
 
 
 def test_attributes_do_not_come_to_share_an_array():

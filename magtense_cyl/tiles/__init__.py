@@ -261,8 +261,11 @@ def take(tiles: Tiles, indices: ArrayLike | slice) -> Tiles:
 def concatenate(parts: Iterable[Tiles]) -> Tiles:
     """A new object with the tiles of all `parts`, in order."""
     parts = list(parts) or [from_arrays(0)]
-    arrays = {name: np.concatenate([getattr(p, name) for p in parts]) for name in ATTRIBUTES}
-    joined = from_arrays(len(arrays["M"]), **arrays)
+    joined, n = object.__new__(Tiles), sum(len(part.M) for part in parts)
+    vars(joined)["_n"] = n
+    for name, spec in ATTRIBUTES.items():
+        array = vars(joined)["_" + name] = np.empty((n, *spec.shape), spec.dtype, order="F")
+        np.concatenate([getattr(part, name) for part in parts], out=array)
     if any(part._extras for part in parts):
         joined._extras = [extra for part in parts for extra in _padded_extras(part)]
     return joined

@@ -24,21 +24,30 @@ def store(tiles: Tiles, name: str, entries: NDArray[Any], rows: Rows | None) -> 
     if spec.dtype is np.int32:
         forms.require_integers(name, entries, rows)
     old = getattr(tiles, "_" + name)
-    if rows is not None:
+    if rows is None:
+        vars(tiles)["_" + name] = spec.filled(len(old), entries)
+    else:
         old[rows] = entries
-        return
-    # As in MagTense, the caller's array becomes the storage, provided it can serve as such.
-    usable = entries.shape == old.shape and entries.dtype == spec.dtype
-    usable = usable and entries.flags.f_contiguous and entries.flags.writeable
+
+
+def _can_adopt(tiles: Tiles, old: NDArray[Any], value: Any) -> bool:
+    """Whether the caller's array can take the place of the storage `old`."""
+    if type(value) is not np.ndarray or (value.shape, value.dtype) != (old.shape, old.dtype):
+        return False
     # Two attributes in one array would overwrite each other, as `M = u_ea` would on a new axis.
-    if not usable or any(entries is array for array in vars(tiles).values() if array is not old):
-        entries = spec.filled(len(old), entries)
-    vars(tiles)["_" + name] = entries
+    others = (getattr(tiles, "_" + name) for name in ATTRIBUTES)
+    shared = any(np.shares_memory(value, array) for array in others if array is not old)
+    return value.flags.writeable and all(value.strides) and not shared
 
 
 def _assign_plain(tiles: Tiles, name: str, value: Any) -> None:
     array = getattr(tiles, "_" + name)
-    store(tiles, name, *forms.unpack(name, value, array.shape[1:], len(array)))
+    if name == "size" and isinstance(value, list) and len(value) == 1 and np.isscalar(value[0]):
+        value = value * 3  # MagTense takes a sphere's radius as [r]
+    if _can_adopt(tiles, array, value):
+        vars(tiles)["_" + name] = value  # as in MagTense, later writes to it reach the tiles
+    else:
+        store(tiles, name, *forms.unpack(name, value, array.shape[1:], len(array)))
 
 
 def _assign_rot(tiles: Tiles, name: str, value: Any) -> None:
