@@ -54,6 +54,7 @@ def iterate_magnetization(
             of the free memory if that is less. Larger problems are solved matrix-free.
     """
     tiles = as_tiles(tiles)
+    max_error, max_it, T, mu_r = map(_unboxed, (max_error, max_it, T, mu_r))
     default = SplineCurve(*saturating_table(mu_r))
     laws = [default] if curves is None else _as_curves(curves)
     _check_choice_of_curve(tiles, mu_r, curves is not None)
@@ -70,6 +71,12 @@ def iterate_magnetization(
     # One call, so that Ctrl-C cannot fall between the two.
     vars(tiles).update(_M=solution.M, _M_rel=solution.M_rel)
     return tiles
+
+
+def _unboxed(value: Any) -> Any:
+    """The number in an array of one, as `np.load` and `loadmat` give; anything else as it is."""
+    is_boxed = hasattr(value, "__array__") and np.asarray(value).size == 1
+    return np.asarray(value).item() if is_boxed else value
 
 
 def _check_choice_of_curve(tiles: Tiles, mu_r: float, own_curves: bool) -> None:

@@ -136,6 +136,7 @@ def run_simulation(
     method: str = "auto",
     workers: int | None = None,
     progress: bool = False,
+    memory: float | None = None,
     console: bool = False,
     plot: bool = False,
 ) -> tuple[Tiles, Floats]:
@@ -151,8 +152,9 @@ def run_simulation(
     boxes = None if obs_size is None else box_rows(obs_size, leading)
     before = vars(tiles).copy()
     try:
+        settings = max_error, max_it, T, mu_r
         iterate_magnetization(
-            tiles, max_error, max_it, T, mu_r, curves=curves, workers=workers, progress=progress
+            tiles, *settings, curves=curves, workers=workers, progress=progress, memory=memory
         )
         H = compute(Quantity.H, tiles, points, method, workers, progress, boxes, order="F")
     except BaseException:

@@ -7,8 +7,17 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from solver_cases import in_field, magnet, prism, soft, sphere
 
-from magtense_cyl import ConvergenceWarning, Curve, TileError, Tiles, iterate_magnetization, refine
+from magtense_cyl import (
+    ConvergenceWarning,
+    Curve,
+    MagtenseWarning,
+    TileError,
+    Tiles,
+    iterate_magnetization,
+    refine,
+)
 from magtense_cyl.engine.solver.interaction import Interaction
+from magtense_cyl.magstatics import run_simulation
 from magtense_cyl.structs import to_structs
 from magtense_cyl.tiles import ATTRIBUTES
 
@@ -151,3 +160,56 @@ def test_progress_bar_only_on_request(capsys):
     assert shown.out == ""
     assert "iterations" in shown.err
     assert "residual" in shown.err
+
+
+@pytest.mark.parametrize("box", [np.array, lambda value: np.array([[value]])])
+def test_settings_may_be_arrays_of_one_number(box):
+    settings = {"max_error": 1e-9, "max_it": 50, "T": 300.0, "mu_r": 100}
+    tiles = magnet([0, 0, 1]) + prism(magnet_type=2)
+    expected = iterate_magnetization(tiles.copy(), **settings).M
+    iterate_magnetization(tiles, **{name: box(value) for name, value in settings.items()})
+    assert_array_equal(tiles.M, expected)
+
+
+def test_run_simulation_keeps_to_the_memory_budget(monkeypatch):
+    stored, original = [], Interaction.__init__
+
+    def spy(self, *args):
+        original(self, *args)
+        stored.append(self.matrix is not None)
+
+    monkeypatch.setattr(Interaction, "__init__", spy)
+    tiles = magnet([0, 0, 1]) + refine(prism(**soft(50)), 2)
+    H, lean = (run_simulation(tiles, [3, 2, 1], 1e-10, memory=m)[1] for m in (None, 5000))
+    assert stored == [True, False]
+    assert_allclose(lean, H, rtol=1e-8)
+
+
+def mirrored_iron(sym_op):
+    iron = refine(prism(offset=[1, 1, 1], **soft(50)), 3)
+    iron.use_sym, iron.sym_op = 1, sym_op
+    return iron
+
+
+@pytest.mark.parametrize("axis", range(3))
+def test_an_applied_field_must_share_the_symmetry_of_mirrored_iron(axis):
+    along = np.eye(3)[axis]
+    fitting = (1 - 2 * along)[::-1]
+    for sym_op in fitting, -fitting, np.roll(fitting, 1), np.ones(3):
+        tiles = mirrored_iron(sym_op)
+        tiles.add_uniform_field(1e3 * along)
+        if sym_op is fitting:
+            assert (iterate_magnetization(tiles).M[:-1, axis] > 0).all()
+        else:
+            with pytest.warns(MagtenseWarning, match="tile 0: .* lacks the symmetry"):
+                iterate_magnetization(tiles)
+
+
+def test_a_magnet_must_share_the_symmetry_of_mirrored_iron():
+    cube = Tiles(1, tile_type=2, size=[0.5] * 3, M_rem=1e6, easy_axis=[0, 0, 1])
+    tiles = cube + mirrored_iron([-1, 1, 1])
+    tiles.add_uniform_field([1, 0, 0])  # too weak to matter
+    iterate_magnetization(tiles)
+    tiles.offset[0, 2] = 0.3
+    with pytest.warns(MagtenseWarning, match="lacks the symmetry"):
+        iterate_magnetization(tiles)

@@ -66,6 +66,7 @@ def solve(
     start = np.where(responds[:, None], tiles.M, materials.remanence) if resume else None
 
     with progress_bar(progress, None, "iterations") as bar, np.errstate(all="ignore"):
+        oversights.check_symmetry(tiles, sources, materials, threads)
         run = Run(tiles, sources, materials, start, threads, memory, bar)
         # Most steps go into finding where the iron saturates. If it is the lesser part of a
         # large assembly, that is done first and cheaply, with the magnets held as they are.

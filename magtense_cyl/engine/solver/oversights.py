@@ -3,9 +3,13 @@
 import numpy as np
 
 from magtense_cyl.constants import MagnetType
-from magtense_cyl.engine.job import Array
+from magtense_cyl.engine.evaluate import evaluate
+from magtense_cyl.engine.job import Array, Quantity
+from magtense_cyl.engine.solver.collocation import collocation_points
 from magtense_cyl.engine.solver.materials import Mask, Materials, iterated
+from magtense_cyl.engine.sources import Sources
 from magtense_cyl.errors import warn
+from magtense_cyl.geometry import mirror_images
 from magtense_cyl.tiles import Tiles
 from magtense_cyl.tiles.axes import length
 
@@ -13,6 +17,8 @@ MAGNET_MU_R = 2
 """Up to this, a soft tile's unused permeability was probably set for all tiles, for the magnets."""
 
 _MISSED_RISE = 0.05
+_ASYMMETRY = 0.05
+_PROBED_TILES = 8
 
 
 def warn_about(culprits: Mask, message: str, *values: Array) -> None:
@@ -33,6 +39,28 @@ def check_permeabilities(tiles: Tiles) -> None:
         tiles.mu_r_oa,
         tiles.mu_r_ea,
     )
+
+
+def check_symmetry(tiles: Tiles, sources: Sources, materials: Materials, workers: int) -> None:
+    """Mirror images copy their tile's M, which is only right if they feel the mirrored field."""
+    rows = np.flatnonzero((tiles.use_sym != 0) & (materials.steepest > 0))
+    if not len(rows):
+        return
+    rows = rows[:: -(-len(rows) // _PROBED_TILES)]
+    images = [mirror_images(tiles, i) for i in rows.tolist()]
+    D, f = (np.array([[image[k] for image in each] for each in images]) for k in (0, 1))
+    points = (D * collocation_points(tiles, rows)[:, None]).reshape(-1, 3)
+    H, _ = evaluate(Quantity.H, sources.with_M(materials.remanence), points, workers)
+    folded = f[..., None] * D * H.reshape(D.shape)
+    miss = length(np.ptp(folded, axis=1)) * np.minimum(materials.steepest[rows], 1)
+    # The second term keeps a field that is zero by symmetry from being judged by its rounding.
+    scale = length(H).max() + 1e-12 * np.abs(materials.remanence).max()
+    for tile in rows[miss > _ASYMMETRY * scale][:1]:
+        warn(
+            f"tile {tile}: the field of the magnets, coils and applied fields lacks the symmetry "
+            f"of its sym_op {tiles.sym_op[tile].tolist()}, so its mirror images get a wrong M; "
+            "correct sym_op, or model the whole body without use_sym"
+        )
 
 
 def check_discarded(tiles: Tiles, materials: Materials, M: Array) -> None:
