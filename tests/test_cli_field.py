@@ -208,3 +208,35 @@ def test_a_scheduler_does_the_work():
         )
         assert cluster.scheduler.n_tasks > 0
     assert np.array_equal(np.load("H.npy"), H_field(SEGMENT, POINTS))
+
+
+def test_results_in_a_workspace_are_not_taken_for_points(capsys):
+    savemat("all.mat", {"tile": SPHERE, "H": POINTS, "offset": [1.0, 2, 3]})
+    assert field("all.mat all.mat") == 1
+    assert "only H, offset could be n x 3 points" in capsys.readouterr().err
+    assert np.array_equal(load_points("all.mat", "H"), POINTS)
+    assert field("tiles.json points.csv -o H.mat") == 0
+    assert np.array_equal(load_points("H.mat"), POINTS)
+
+
+def test_a_bad_tile_is_refused_in_the_file_s_words(capsys):
+    save_tiles("bad.json", {"tileType": 2, "abc": [1, -1, 1]})
+    assert field("bad.json points.csv") == 1
+    assert "(abc)" in capsys.readouterr().err
+
+
+def test_points_come_from_a_pipe(capsys):
+    command = [sys.executable, "-m", "magtense_cyl", "field", "tiles.json", "-", "-o", "H.npy"]
+    subprocess.run(command, input=b"0.03 -0.01 0.02\n", check=True)
+    close(np.load("H.npy"), sphere_H(POINTS[:1]))
+    assert field("- -") == 1
+    assert "only one input" in capsys.readouterr().err
+
+
+def test_closed_streams_give_no_traceback(monkeypatch, capsys):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", None)
+        assert field("tiles.json points.csv") == 1
+        patch.setattr(sys, "stderr", None)
+        assert field("tiles.json points.csv -o H.npy") == 0
+    assert "standard output is closed" in capsys.readouterr().err

@@ -25,7 +25,8 @@ def add_parser(commands: Any) -> None:
         "field",
         help="compute the field of tiles in a file",
         usage="%(prog)s TILES (POINTS | --grid X Y Z) [-o OUT] [options]",
-        description="Compute H in A/m, or B in T, of the tiles in a file.",
+        description="Compute H in A/m, or B in T, of the tiles in a file. "
+        "TILES or POINTS may be -, for standard input.",
     )
     # Otherwise argparse takes -1e-3 and -1:1:5 for options.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
@@ -88,6 +89,14 @@ def _grid_axis(text: str) -> tuple[float, float, int]:
 
 def run(args: argparse.Namespace) -> int:
     """Read, compute and write; return the exit status."""
+    from magtense_cyl.structs.messages import field_names
+
+    # The files use the structs' names, so the errors have to.
+    with field_names():
+        return _run(args)
+
+
+def _run(args: argparse.Namespace) -> int:
     from magtense_cyl.engine.fields import B_field, H_field
     from magtense_cyl.files import load_tiles, results, save_tiles
 
@@ -97,7 +106,7 @@ def run(args: argparse.Namespace) -> int:
     if not len(tiles):
         raise ValueError(f"{args.tiles}: the file holds no tiles")
     points = _points(args)
-    progress = sys.stderr.isatty() and not args.quiet
+    progress = bool(sys.stderr and sys.stderr.isatty()) and not args.quiet
     name, compute = ("B", B_field) if args.B else ("H", H_field)
     with _executor(args.scheduler) as executor:
         if args.iterate:
@@ -125,6 +134,8 @@ def _check_options(args: argparse.Namespace) -> None:
     """Refuse options that would have no effect."""
     if (args.points is None) == (args.grid is None):
         raise ValueError("give either POINTS or --grid X Y Z")
+    if [args.tiles, args.points, *(args.curve or ())].count("-") > 1:
+        raise ValueError("only one input can be -, the standard input")
     if args.grid and args.points_variable:
         raise ValueError("--points-variable needs POINTS, not --grid")
     for key in ("curve", "curve_kind", *_ITERATION_OPTIONS):
@@ -145,6 +156,8 @@ def _check_outputs(args: argparse.Namespace) -> None:
     from magtense_cyl.files import results, tiles
     from magtense_cyl.files.atomic import check_output
 
+    if args.output == "-" and sys.stdout is None:
+        raise ValueError("standard output is closed; name a file with -o")
     taken = [path for path in (args.tiles, args.points, *(args.curve or ())) if path]
     for path, endings in [
         (None if args.output == "-" else args.output, results.ENDINGS),

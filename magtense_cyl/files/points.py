@@ -20,6 +20,11 @@ _AXIS = re.compile(rf"(?:{_PLACE}[\s_.:-]*)?([xyz])(?:[\s_.-]*{_PLACE})?", re.IG
 _OTHER_COORDINATE = re.compile(
     r"r|rho|radius|theta|phi|angle|azimuth|height|θ|φ|[xyz](_\w+|[cmnu]m|\d)", re.IGNORECASE
 )
+# Variables that have the shape of points but, by their names, hold results or a tile's vectors.
+_NOT_POINTS = re.compile(
+    r"[HBMJFTN](\d+|_\w+)?|[HBM](app|ext|tot|sim|ref|fem|mt)|(?i:\w*(field|force|torque|colou?r)s?)"
+    r"|offset|abc|rotAngles|u_(ea|oa\d)|symmOps|ax"
+)
 _DECLARED_UNIT = re.compile(r'\W*(?:length )?units?[\s:=,;"]+(\w+)\W*', re.IGNORECASE)
 
 
@@ -85,7 +90,14 @@ def _from_mat(content: bytes, name: str | None) -> np.ndarray:
         for key, shape in shapes.items()
         if (shape[-1] == 3 or shape == (3, 1)) and not any(key in triple for triple in triples)
     ]
-    candidates = arrays + triples or list(shapes)[:1] * (len(shapes) == 1)
+    unlikely = [key for key in arrays if _NOT_POINTS.fullmatch(key)]
+    candidates = [key for key in arrays if key not in unlikely] + triples
+    if not (name or candidates) and unlikely:
+        raise ValueError(
+            f"only {', '.join(unlikely)} could be n x 3 points, but not by name; "
+            "to use one as points, name it with variable= (--points-variable)"
+        )
+    candidates = candidates or list(shapes)[:1] * (len(shapes) == 1)
     name = name or mat.choose(found, None, candidates, "n x 3 points", "--points-variable")
     parts = []
     for key in name.split(","):

@@ -65,8 +65,12 @@ def check_size(size: int, what: str) -> None:
 
 
 def read_bytes(path: PathLike) -> bytes:
-    """The whole of a file or pipe, which may be neither empty nor beyond the limit."""
-    with open(os.fspath(path), "rb") as stream:
+    """The whole of a file or pipe, which may be neither empty nor beyond the limit.
+
+    The text "-" stands for standard input.
+    """
+    piped = isinstance(path, str) and path == "-"
+    with open(0 if piped else os.fspath(path), "rb", closefd=not piped) as stream:
         size = os.fstat(stream.fileno()).st_size
         check_size(size, "the file")
         content = stream.read(size or MAX_BYTES + 1)

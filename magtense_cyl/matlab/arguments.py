@@ -1,27 +1,16 @@
-"""Reading arguments as Matlab passes them, and answering in Matlab's words."""
+"""Reading arguments as Matlab passes them."""
 
-import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from magtense_cyl.errors import TileError
-from magtense_cyl.structs import FIELDS
-from magtense_cyl.structs.fields import fields_of
 from magtense_cyl.structs.records import Record, records
 from magtense_cyl.structs.values import as_numbers, is_empty
 from magtense_cyl.tiles import Tile, Tiles
 
 Floats = NDArray[np.float64]
-
-_RENAMED = {field.attribute for field in FIELDS.values()} - FIELDS.keys()
-# "size" and "rot" are attributes only where they follow the tile's number.
-_ATTRIBUTE = re.compile(
-    r"(?<=\d: )(?:size|rot)\b|\b(?:" + "|".join(sorted(_RENAMED - {"size", "rot"})) + r")\b"
-)
 
 
 def numbers(name: str, value: Any, shape: tuple[int, ...] | None = None) -> Floats:
@@ -66,18 +55,3 @@ def one(name: str, items: Sequence[Any] | Tiles) -> None:
     """Refuse an array where a single struct belongs."""
     if len(items) != 1:
         raise ValueError(f"{name} must be one struct, not {len(items)}")
-
-
-def with_field_names(message: str) -> str:
-    """A message about attributes of `Tiles`, with the struct's name after each that differs."""
-    return _ATTRIBUTE.sub(lambda found: f"{found[0]} ({', '.join(fields_of(found[0]))})", message)
-
-
-@contextmanager
-def field_names() -> Iterator[None]:
-    """Apply `with_field_names` to the engine's errors."""
-    try:
-        yield
-    except TileError as error:
-        error.args = (with_field_names(str(error)),)
-        raise

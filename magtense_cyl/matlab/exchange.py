@@ -15,11 +15,11 @@ import numpy as np
 from magtense_cyl import matlab
 from magtense_cyl.builders.refinement import refine
 from magtense_cyl.files.mat import read_mat, write_mat
-from magtense_cyl.matlab.arguments import field_names, with_field_names
 from magtense_cyl.matlab.iteration import iterated
 from magtense_cyl.matlab.tiles import refinement_counts
 from magtense_cyl.plots import meshes
 from magtense_cyl.structs import FIELDS, as_tiles
+from magtense_cyl.structs.messages import field_names, with_field_names
 from magtense_cyl.structs.values import as_text
 from magtense_cyl.tiles import Tiles
 

@@ -8,8 +8,9 @@ from magtense_cyl.constants import TileType
 from magtense_cyl.engine.fields import H_field
 from magtense_cyl.errors import warn
 from magtense_cyl.magstatics import get_demag_tensor
-from magtense_cyl.matlab.arguments import Floats, check_count, field_names, numbers, one
+from magtense_cyl.matlab.arguments import Floats, check_count, numbers, one
 from magtense_cyl.structs import as_tiles
+from magtense_cyl.structs.messages import field_names
 
 
 def _points(pts: Any, nPts: Any) -> Floats:

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from magtense_cyl.engine import stress
 from magtense_cyl.engine.forces.cubature import Sheet
-from magtense_cyl.matlab.arguments import Floats, check_count, field_names, numbers, one, structs
+from magtense_cyl.matlab.arguments import Floats, check_count, numbers, one, structs
 from magtense_cyl.structs import as_tiles
+from magtense_cyl.structs.messages import field_names
 from magtense_cyl.structs.records import Record
 
 _BOX, _CONE = 1, 3

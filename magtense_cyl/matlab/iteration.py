@@ -3,9 +3,10 @@
 from typing import Any
 
 from magtense_cyl.engine.solver import solve
-from magtense_cyl.matlab.arguments import check_count, field_names, number, whole_number
+from magtense_cyl.matlab.arguments import check_count, number, whole_number
 from magtense_cyl.matlab.state_functions import curves_for
 from magtense_cyl.structs import StructArray, as_tiles, to_structs
+from magtense_cyl.structs.messages import field_names
 from magtense_cyl.structs.values import is_empty
 from magtense_cyl.tiles import Tiles
 

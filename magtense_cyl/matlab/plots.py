@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from magtense_cyl.matlab.arguments import field_names, number, numbers
+from magtense_cyl.matlab.arguments import number, numbers
 from magtense_cyl.plots import canvas, solids
 from magtense_cyl.structs import as_tiles
+from magtense_cyl.structs.messages import field_names
 
 
 def _axes_3d() -> Any:

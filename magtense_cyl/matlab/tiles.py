@@ -9,9 +9,10 @@ from magtense_cyl import geometry
 from magtense_cyl.builders.refinement import refine
 from magtense_cyl.constants import MagnetType, TileType
 from magtense_cyl.errors import TileError
-from magtense_cyl.matlab.arguments import Floats, field_names, numbers, one, structs, whole_number
+from magtense_cyl.matlab.arguments import Floats, numbers, one, structs, whole_number
 from magtense_cyl.structs import MagTile, StructArray, as_tiles, to_structs
 from magtense_cyl.structs.extras import clone
+from magtense_cyl.structs.messages import field_names
 from magtense_cyl.structs.values import as_text, is_empty
 from magtense_cyl.tiles import Tiles, spheroid_angles
 

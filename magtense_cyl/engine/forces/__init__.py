@@ -1,5 +1,6 @@
 """Forces and torques between magnetized bodies."""
 
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from magtense_cyl.engine.schedule import worker_count
 from magtense_cyl.engine.sources import Sources
 from magtense_cyl.errors import AccuracyWarning, TileError, warn
 from magtense_cyl.structs import as_tiles
+from magtense_cyl.structs.messages import field_names
 from magtense_cyl.tiles import Tiles, concatenate
 
 __all__ = ["assembly_forces", "force_torque"]
@@ -44,7 +46,8 @@ def force_torque(
         pivot: The point that the torque is taken about; by default the targets' centroid.
         rtol: The error allowed, relative to the norm of the force and of the torque; by default
             1e-8, or 1e-5 if the bodies touch. A result that cancels to less than a thousandth
-            of the summed magnitudes of its parts is held to `rtol` of that thousandth.
+            of the summed magnitudes of its parts is held to `rtol` of that thousandth, or
+            of less for the force on a thin body.
         workers: Threads, as for `H_field`. The result does not depend on them.
         progress: Show a progress bar on standard error.
     """
@@ -113,7 +116,8 @@ def assembly_forces(
 def _checked(given: Any, role: str) -> Tiles:
     try:
         tiles = as_tiles(given)
-        Sources.from_tiles(tiles)
+        with nullcontext() if tiles is given else field_names():
+            Sources.from_tiles(tiles)
     except (TileError, TypeError) as error:
         error.args = (f"{role}{error}",)
         raise
