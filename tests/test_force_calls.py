@@ -16,6 +16,7 @@ from magtense_cyl import (
     refine,
 )
 from magtense_cyl.engine.forces import cubature
+from magtense_cyl.engine.forces.control import converge
 from magtense_cyl.engine.job import Job
 from magtense_cyl.structs import to_structs
 
@@ -182,3 +183,21 @@ def test_progress_is_shown_only_on_request(pair, capsys):
     assembly_forces(pair[0] + pair[1], progress=True)
     out, err = capsys.readouterr()
     assert not out and "integrals" in err and "2/2" in err
+
+
+def test_a_bad_struct_is_refused_in_the_struct_s_words(pair):
+    with pytest.raises(TileError, match=r"sources: tile 0: size \(abc\) .* negative length"):
+        force_torque(pair[0], {"tileType": 2, "abc": [1, -1, 1]})
+
+
+def test_an_integral_that_runs_out_of_points_does_not_replace_a_better_one():
+    class Term:
+        touching, thinness, gross = False, 1.0, np.ones(1)
+
+        def integral(self, rtol, tolerance):
+            value, estimate = (1.001, 0.01) if tolerance is None else (1.5, 1.0)
+            return np.array([[value, 0, 0, estimate, 1]])
+
+    outcome = converge([Term()], None, np.zeros((1, 3)), False)
+    assert outcome.value[0, 0] == 1.001
+    assert outcome.excess > 1

@@ -134,3 +134,11 @@ def test_far_from_the_origin():
     offset, shift = np.array([0.25, 0.125, 1.0625]), np.array([1e9, -1e9, 1e8])
     F, _ = force_torque(prism(CUBE, shift + offset), prism(CUBE, shift))
     assert error(F, cuboid_force(CUBE, CUBE, offset)) < 1e-8
+
+
+@pytest.mark.parametrize("thickness", [2.0**-14, 2.0**-20, 2.0**-23])
+@pytest.mark.parametrize("gap", [0, 0.125])
+def test_a_foil_keeps_the_tolerance_although_its_faces_cancel(thickness, gap):
+    size, offset = (1, 1, thickness), (0.2, 0.1, 0.5 + gap + thickness / 2)
+    F, _ = force_torque(prism(size, offset), prism(CUBE))
+    assert error(F, cuboid_force(size, CUBE, offset)) < tolerance(gap)

@@ -242,3 +242,11 @@ def test_magpylib_on_a_fine_mesh(kind):
     ours = force_torque(from_magpylib(target), from_magpylib(source))
     assert error(ours[0], theirs[0]) < 2e-4
     assert error(ours[1], theirs[1]) < 2e-4
+
+
+def test_a_thin_body_converges_where_symmetry_leaves_no_load():
+    # Any AccuracyWarning fails the test.
+    magnet = ring(0, 1, 1)
+    F, T = force_torque(ring(1, 1 + 1e-5, 0.5), magnet)
+    lifted, _ = force_torque(ring(1, 1 + 1e-5, 0.5, offset=(0, 0, 0.1)), magnet)
+    assert np.abs([F, T]).max() < 1e-5 * abs(lifted[2])

@@ -77,7 +77,7 @@ class _StressTerm:
         self.in_material = False
         self._density(points.T, areas.reshape(-1, 3).T)
         self.touching |= self.in_material
-        self.gross = np.zeros(1)
+        self.gross, self.thinness = np.zeros(1), 1.0
 
     def _density(self, points: Array, areas: Array) -> Array:
         solids = self._solids

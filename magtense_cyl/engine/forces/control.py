@@ -19,6 +19,7 @@ _CANCELLED = 1e-3
 """A result below this share of the integral of the integrand's norm counts as that large."""
 
 _ROUNDING = 1e-13
+_TINY = 1e-290
 _MOST_PASSES = 3
 
 
@@ -26,6 +27,8 @@ class Term(Protocol):
     """One integral of the sum. Its results have the shape (vectors, 5)."""
 
     touching: bool
+    thinness: float
+    """About the share of the integrand that opposite faces leave uncancelled; at most 1."""
     gross: Array
     """For each vector, the size of what is added up before anything cancels."""
 
@@ -68,27 +71,53 @@ def _integrals(
     return np.array(results)
 
 
+def _refine(
+    terms: Sequence[Term],
+    results: Array,
+    rtol: float,
+    known: Array,
+    floors: Array,
+    gross: Array,
+    progress: bool,
+) -> Array:
+    """Improve the terms' results in place; return the absolute tolerances of their sum."""
+    given_up = np.zeros(len(terms), bool)
+    for passes_left in range(_MOST_PASSES, -1, -1):
+        total, sizes = results.sum(axis=0), results[..., SIZE] + _TINY
+        floor = (floors * results[..., SIZE]).sum(axis=0)
+        wanted = rtol * np.maximum(np.linalg.norm(known + total[:, VALUE], axis=1), floor)
+        shares = 0.4 * wanted * (1 / len(terms) + sizes / sizes.sum(axis=0))
+        shares = np.maximum(shares, _ROUNDING * gross)
+        excess = (results[..., ERROR] / shares).max(axis=1)
+        rows = np.flatnonzero((excess > 1) & ~given_up)
+        if not (passes_left and len(rows) and (total[:, ERROR] > wanted).any()):
+            break
+        new = _integrals([terms[int(k)] for k in rows], rtol, list(shares[rows]), progress)
+        left = (new[..., ERROR] / shares[rows]).max(axis=1)
+        # An integral that ran out of points may be worse than its forerunner.
+        better = left < excess[rows]
+        results[rows[better]] = new[better]
+        given_up[rows] = left > 1
+    return wanted
+
+
 def converge(terms: Sequence[Term], rtol: float | None, known: Array, progress: bool) -> Outcome:
     """The sum of the terms and of the exact vectors `known`."""
     if rtol is None:
         rtol = TOUCHING if any(term.touching for term in terms) else SEPARATED
-    tiny = np.full(len(known), 1e-290)
+    tiny = np.full(len(known), _TINY)
     if not terms:
         return Outcome(known, 0 * tiny, tiny, rtol)
     results = _integrals(terms, rtol, [None] * len(terms), progress)
     gross = np.maximum([term.gross for term in terms], results[..., SIZE]) + tiny
-    given_up = np.zeros(len(terms), bool)
-    for passes_left in range(_MOST_PASSES, -1, -1):
-        total = results.sum(axis=0)
-        value, sizes = known + total[:, VALUE], results[..., SIZE] + tiny
-        wanted = rtol * np.maximum(np.linalg.norm(value, axis=1), _CANCELLED * total[:, SIZE])
-        shares = 0.4 * wanted * (1 / len(terms) + sizes / sizes.sum(axis=0))
-        shares = np.maximum(shares, _ROUNDING * gross)
-        again = (results[..., ERROR] > shares).any(axis=1) & ~given_up
-        if not (passes_left and again.any() and (total[:, ERROR] > wanted).any()):
-            break
-        rows = np.flatnonzero(again).tolist()
-        results[rows] = _integrals([terms[k] for k in rows], rtol, list(shares[rows]), progress)
-        given_up[rows] = (results[rows, :, ERROR] > shares[rows]).any(axis=1)
+    floors = np.full(gross.shape, _CANCELLED)
+    wanted = _refine(terms, results, rtol, known, floors, gross, progress)
+    # The force on a thin body is small without any symmetry. Its lower floor comes second, so
+    # that there is a good result to fall back on if rounding puts it out of reach.
+    floors[:, 0] *= [term.thinness for term in terms]
+    if floors.min() < _CANCELLED:
+        wanted = _refine(terms, results, rtol, known, floors, gross, progress)
+    total = results.sum(axis=0)
+    value = known + total[:, VALUE]
     error = total[:, ERROR] + np.finfo(float).eps * gross.sum(axis=0)
     return Outcome(value, error, wanted + min(2 * _ROUNDING, rtol) * gross.sum(axis=0), rtol)

@@ -27,6 +27,7 @@ _CLOSE = 1.25
 """Below this clearance, a source's field may have detail much finer than the solid."""
 
 _MUCH_SMALLER = 0.25
+_THIN = 0.01  # volume over area, in radii
 _TIGHT = 0.03  # a gap, in radii
 
 
@@ -66,6 +67,7 @@ class ChargeTerm:
         edges = solids.edges(rows, self._offset) if clearance < _CLOSE else None
         self._surface = cubature.Surface(charged, edges, clearance)
         self.touching = bool(self._surface.gap < CONTACT_GAP * radius)
+        self.thinness = min(float(solids.volume[i] / (shape.area * _THIN * radius)), 1.0)
 
         remote = clearance >= _REMOTE
         samples = centre[None] if remote else probes[5::16]
@@ -131,7 +133,7 @@ class CoilTerm:
         self._pivot = pivot[:, None]
         self._radii = solids.filaments(i)
         self._points = 0
-        self.touching = False
+        self.touching, self.thinness = False, 1.0
         count = len(self._radii)
         self._density(np.arange(count), np.tile(np.arange(64) / 64, (count, 1)), None)
         field = solids.field_size(rows, solids.centre[i]).sum()
