@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from magtense_cyl.files import reading
 from magtense_cyl.files.numerals import is_number
-from magtense_cyl.files.units import is_unit
+from magtense_cyl.files.units import is_unit, split_unit
 
 Line = tuple[int, str]
 Known = Callable[[str], bool]
@@ -67,9 +67,9 @@ def find_layout(text: str, known: Known) -> Layout:
     names = _names(header, delimiter)
     units = split(rows[0][1], delimiter)
     if len(rows) > 1 and not any(map(is_number, units)) and any(map(_is_unit_cell, units)):
+        with reading.naming(f"line {rows[0][0]}"):
+            names[: len(units)] = map(_with_unit, names, units)
         rows = rows[1:]
-        for k, unit in enumerate(units[: len(names)]):
-            names[k] += f" [{unit.strip('()[]')}]" if unit.strip("()[]-") else ""
     width = len(trimmed(split(rows[0][1], delimiter)))
     if len(names) < 2 or not any(map(known, names)):
         names = _fitting_names(header, width, known) or _names(header, None)
@@ -81,6 +81,18 @@ def find_layout(text: str, known: Known) -> Layout:
         _refuse_numbered_labels(text, header_line, delimiter, len(names))
     notes = sorted(titles + [line for line in comments if line[0] < rows[0][0]])
     return Layout(notes, header_line, names, delimiter, rows)
+
+
+def _with_unit(name: str, cell: str) -> str:
+    """A column's name with the unit from the row below it, which may repeat the name's own."""
+    unit, own = cell.strip("()[]"), split_unit(name)[1]
+    if not unit.strip("-") or unit == own:
+        return name
+    if own:
+        raise ValueError(
+            f"column {reading.quoted(name)} has a second unit, {reading.quoted(unit)}; keep one"
+        )
+    return f"{name} [{unit}]"
 
 
 def _refuse_numbered_labels(text: str, header_line: int, delimiter: str | None, width: int) -> None:

@@ -76,6 +76,20 @@ def _check_extra_name(label: str, where: str) -> None:
     check_field_name(re.sub(r"_?\(?\d+\)?$|_[xyz]$", "", name), where)
 
 
+def _mentioned_field(label: str) -> str | None:
+    """The field in a label that is not understood, such as `dz (mm) total`, `t.dz` or `dzmm`."""
+    name = units.split_unit(label)[0]
+    words = [*re.findall(r"\w+", name)[:1], name.rpartition(".")[2]]
+    for word in map(_bare, words):
+        if word in _SPELLINGS:
+            return _SPELLINGS[word][0]
+        for spelling, (field, _) in _SPELLINGS.items():
+            unit = word[len(spelling) :] if word.startswith(spelling) else ""
+            if unit in _DIMENSIONS.get(field, units.PURE).factors and unit != "1":
+                return field
+    return None
+
+
 def _is_plain_text(text: str) -> bool:
     """Whether this reader and a spreadsheet both take a cell for the text that it is."""
     plain = text[:1].isalpha() and text.isprintable() and text == text.strip()
@@ -147,6 +161,12 @@ def _sort_columns(table: Table) -> tuple[dict[str, list[int]], dict[str, int]]:
             continue  # empty, or the row numbers that pandas and R put first
         if first != column:
             raise ValueError(f"{where}: columns {first + 1} and {column + 1} are both {label!r}")
+    for label in extras:
+        if (meant := _mentioned_field(label)) and meant not in parts:
+            raise ValueError(
+                f"{where}: column {reading.quoted(label)} would leave {meant} unset; write just "
+                "the name and a unit, as in `dr [mm]`, or rename the column if it is your own"
+            )
     fields = {}
     for name, found in parts.items():
         order: list[int | None] = [None] if None in found else list(range(_SIZES[name]))

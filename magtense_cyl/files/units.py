@@ -81,6 +81,7 @@ MAGNETIZATION = Dimension(
 PURE = Dimension(_table(("- 1", 1, 1)), "none")
 
 _ALL = (LENGTH, ANGLE, FLUX_DENSITY, FIELD, MAGNETIZATION, PURE)
+_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{]([^()\[\]{}]*)[)\]}]")
 _MENTION = re.compile(
     r"(?:\b(?:in|units?(?: are| is)?)\b[\s:=,;]*|[(\[]\s*)(?=([^\s,;()\[\]]+))", re.I
@@ -94,7 +95,7 @@ def is_unit(text: str) -> bool:
 
 def split_unit(label: str) -> tuple[str, str]:
     """Split `x [mm]`, `x (mm)`, `x/mm`, `x_mm` or `x in mm` into name and unit ('' if none)."""
-    label = label.strip()
+    label = label.translate(_WIDE_BRACKETS).strip()
     if len(label) > 200:
         return label, ""
     if (match := _BRACKETED.fullmatch(label)) and not match[2].isdigit():
