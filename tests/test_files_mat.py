@@ -13,7 +13,7 @@ import pytest
 import scipy.io
 
 from magtense_cyl import load_tiles, save_tiles
-from magtense_cyl.files import reading
+from magtense_cyl.files import reading, struct_row
 from magtense_cyl.files.mat import read_mat
 from magtense_cyl.files.points import load_points
 from magtense_cyl.structs import to_structs
@@ -258,3 +258,22 @@ def test_what_version_73_may_not_do(path, add, message):
             node.attrs["MATLAB_class"] = np.bytes_("double")
     with pytest.raises(ValueError, match=message):
         load_tiles(path)
+
+
+@pytest.mark.parametrize("n", [0, 1, 5])
+def test_a_struct_row_is_written_as_scipy_writes_it(n):
+    rng = np.random.default_rng(n)
+    columns = {
+        "scalar": rng.normal(size=(n, 3))[:, 1],
+        "whole": rng.integers(-9, 9, n, np.int32),
+        "own": ["text", {"a": 1.0}, np.empty((0, 0)), True, np.eye(2)][:n],
+        "vector": rng.normal(size=(n, 3)),
+        "matrix": rng.normal(size=(n, 3, 4)),
+    }
+    row = np.empty((1, n), [(name, object) for name in columns])
+    for name, values in columns.items():
+        row[name][0] = np.fromiter(values, object, n)
+    stream = io.BytesIO()
+    scipy.io.savemat(stream, {"tiles": row}, long_field_names=True, oned_as="row")
+    header = 128  # it holds the time
+    assert struct_row.encode("tiles", columns)[header:] == stream.getvalue()[header:]

@@ -279,3 +279,33 @@ def test_bad_paths(tmp_path):
         with pytest.raises((ValueError, OSError), match=message):
             save_tiles(tmp_path / name, as_tiles({"r0": 1}))
     assert os.listdir(tmp_path) == ["pipe.csv"]
+
+
+@pytest.mark.parametrize(
+    "label",
+    ["dz [mm] (total)", "dz [mm]*", "dz:", "tile.dz", "dz-mm", "dzmm", "dz <mm>", "DZ total"],
+)
+def test_a_decorated_field_name_does_not_pass_for_an_extra_column(read, label):
+    with pytest.raises(ValueError, match=r"line 1: column .* would leave dz unset"):
+        read(f"tileType,inclIter,{label}\n1,1,25\n")
+    tile = to_structs(read(f"tileType,dz,{label}\n1,2,25\n"))
+    assert (tile.dz, getattr(tile, label)) == (2, 25)
+
+
+def test_ordinary_extra_columns_are_not_taken_for_fields(read):
+    tile = to_structs(read("r0,dr,length (m),min,drawing no.,mass [kg],?\n2,1,3,4,5,6,7\n"))
+    assert (tile.r0, tile.min, getattr(tile, "length (m)")) == (2, 4, 3)
+
+
+def test_a_row_of_units_may_repeat_the_header_but_not_contradict_it(read):
+    tiles = read("r0 [mm],dr,dz\uff08cm\uff09\nmm,mm,-\n25,10,2\n")
+    assert (tiles.center_pos[0, 0], *tiles.dev_center[0]) == (0.025, 0.01, 0, 0.02)
+    with pytest.raises(ValueError, match=r"line 2: column 'r0 .mm.' has a second unit, 'cm'"):
+        read("r0 [mm],dr\ncm,mm\n25,10\n")
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_an_extra_field_stays_with_the_tiles_that_set_it(tmp_path, ending):
+    path = tmp_path / f"tiles{ending}"
+    save_tiles(path, [{"r0": 1, "grade": 42}, {"r0": 2}])
+    assert [hasattr(tile, "grade") for tile in to_structs(load_tiles(path))] == [True, False]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from magtense_cyl.files import mat, reading
+from magtense_cyl.files import mat, reading, struct_row
 from magtense_cyl.files.plain import extra_columns, field_columns
 from magtense_cyl.structs import as_tiles, tile_variables
 from magtense_cyl.tiles import Tiles
@@ -18,11 +18,8 @@ def encode(tiles: Tiles) -> bytes:
     """A file with the 1 x n struct array `tiles`, its integer fields int32 as MagTense needs."""
     columns: dict[str, Any] = field_columns(tiles)
     for name, values in extra_columns(tiles, lambda n: bool(_IDENTIFIER.fullmatch(n))).items():
-        columns[name] = map(_for_matlab, values)
-    structs = np.empty((1, len(tiles)), dtype=[(name, object) for name in columns])
-    for name, values in columns.items():
-        structs[name][0] = np.fromiter(values, dtype=object, count=len(tiles))
-    return mat.encode({"tiles": structs})
+        columns[name] = [_for_matlab(value) for value in values]
+    return struct_row.encode("tiles", columns)
 
 
 def _for_matlab(value: Any) -> Any:
@@ -62,4 +59,10 @@ def parse(content: bytes, name: str | None) -> Tiles:
     with reading.naming(f"variable {name!r}"):
         tiles = as_tiles(values[name])
     reading.check_count(len(tiles), reading.MAX_TILES, "tiles")
+    # Every element of a struct array has every field; one that was never set holds [].
+    tiles._extras = [{k: v for k, v in extra.items() if not _unset(v)} for extra in tiles._extras]
     return tiles
+
+
+def _unset(value: Any) -> bool:
+    return isinstance(value, np.ndarray) and value.shape == (0, 0) and value.dtype.kind == "f"
