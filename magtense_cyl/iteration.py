@@ -12,8 +12,8 @@ from magtense_cyl.engine.curves import Curve, SplineCurve, saturating_table
 from magtense_cyl.engine.solver import solve
 from magtense_cyl.engine.solver.materials import iterated
 from magtense_cyl.engine.solver.oversights import MAGNET_MU_R, warn_about
+from magtense_cyl.engine.sources import accept
 from magtense_cyl.errors import warn
-from magtense_cyl.structs import as_tiles
 from magtense_cyl.tiles import Tiles
 
 _DEFAULT_MU_R = 20
@@ -53,7 +53,7 @@ def iterate_magnetization(
         memory: Bytes for the interaction matrix and its factors. The default is 4 GiB, or half
             of the free memory if that is less. Larger problems are solved matrix-free.
     """
-    tiles = as_tiles(tiles)
+    tiles, _ = accept(tiles)
     max_error, max_it, T, mu_r = map(_unboxed, (max_error, max_it, T, mu_r))
     default = SplineCurve(*saturating_table(mu_r))
     laws = [default] if curves is None else _as_curves(curves)

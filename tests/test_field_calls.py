@@ -16,6 +16,7 @@ from magtense_cyl import (
     UnmagnetizedWarning,
     __version__,
     field_tensor,
+    iterate_magnetization,
     refine,
 )
 from magtense_cyl.cli import main
@@ -121,6 +122,18 @@ def test_a_value_that_is_not_finite_is_named(pair, name, bad):
 def test_a_bad_tile_is_named(pair, bad, message):
     with pytest.raises(TileError, match=f"tile 2: {message}"):
         field_tensor(pair + bad, POINTS)
+
+
+@pytest.mark.parametrize("call", [H_field, H_gradient, lambda tile, _: iterate_magnetization(tile)])
+def test_a_bad_struct_is_named_in_its_own_words(call):
+    with pytest.raises(TileError, match=r"tile 0: size \(abc\)"):
+        call({"tileType": 2, "abc": [1, -1, 1]}, POINTS)
+
+
+def test_structs_can_be_added_to_tiles(pair):
+    cube = {"tileType": 2, "abc": [1, 1, 1]}
+    assert (pair + cube).tile_type.tolist() == [1, 1, 2]
+    assert (cube + pair).tile_type.tolist() == [2, 1, 1]
 
 
 @pytest.mark.parametrize("n", [0, 1, 3])

@@ -10,7 +10,7 @@ from magtense_cyl.engine.arrays import box_rows, check_memory, check_out, vector
 from magtense_cyl.engine.evaluate import run_locally
 from magtense_cyl.engine.job import FELL_BACK, ON_EDGE, Array, Flags, Job, Quantity
 from magtense_cyl.engine.schedule import worker_count
-from magtense_cyl.engine.sources import Sources
+from magtense_cyl.engine.sources import accept
 from magtense_cyl.errors import EdgeWarning, FallbackWarning, TileError, UnmagnetizedWarning, warn
 from magtense_cyl.structs import as_tiles
 from magtense_cyl.tiles import Tiles
@@ -78,8 +78,7 @@ def H_gradient(
     It is symmetric and traceless. On a face it is the mean of both sides, without the jump
     of H itself. Averaged prisms (type 8) have none. Arguments are as for `H_field`.
     """
-    tiles = as_tiles(tiles)
-    averaged = np.flatnonzero(tiles.tile_type == TileType.AVERAGED_PRISM)
+    averaged = np.flatnonzero(as_tiles(tiles).tile_type == TileType.AVERAGED_PRISM)
     if averaged.size:
         raise TileError(
             f"tile {averaged[0]}: tile_type 8, the averaged prism, has no gradient; use type 2"
@@ -151,8 +150,7 @@ def compute(
         raise ValueError(f"method must be 'auto' or 'paper', not {method!r}")
     if workers is not None:
         worker_count(workers)
-    tiles = as_tiles(tiles)
-    sources = Sources.from_tiles(tiles)
+    tiles, sources = accept(tiles)
     rows, leading = vector_rows(points, "points")
     boxes = None if obs_size is None else box_rows(obs_size, leading)
     flat = quantity.shape(sources.n, len(rows))

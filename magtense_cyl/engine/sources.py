@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from magtense_cyl.engine import extension
 from magtense_cyl.engine.faults import checked_arrays, tile_error
 from magtense_cyl.structs import as_tiles
+from magtense_cyl.structs.messages import field_names
+from magtense_cyl.tiles import Tiles
 
 
 @dataclass(slots=True)
@@ -24,9 +26,8 @@ class Sources:
     """False if every tile is known to be magnetized."""
 
     @classmethod
-    def from_tiles(cls, tiles: Any) -> "Sources":
+    def from_tiles(cls, tiles: Tiles) -> "Sources":
         """Raises TileError, naming the first bad tile and its attribute."""
-        tiles = as_tiles(tiles)
         kernels = extension.kernels
         arrays = checked_arrays(tiles)
         table, M = np.empty((tiles.n, kernels.record_length)), np.empty((tiles.n, 3))
@@ -49,3 +50,12 @@ class Sources:
     def with_M(self, M: ArrayLike) -> "Sources":
         """The same solids with another magnetization, of shape (n, 3)."""
         return Sources(self.table, np.ascontiguousarray(M, dtype=float).reshape(-1, 3), self.cost)
+
+
+def accept(given: Any) -> tuple[Tiles, Sources]:
+    """Tiles in any accepted form, checked. Errors about structs also name the struct's field."""
+    tiles = as_tiles(given)
+    if tiles is given:
+        return tiles, Sources.from_tiles(tiles)
+    with field_names():
+        return tiles, Sources.from_tiles(tiles)

@@ -198,13 +198,17 @@ class Tiles:
     def __iter__(self) -> Iterator[Tile]:
         return (Tile(self, i) for i in range(self._n))
 
-    def __add__(self, other: Tiles | Tile) -> Tiles:
-        if isinstance(other, Tile):
-            other = other.copy()
-        return concatenate([self, other]) if isinstance(other, Tiles) else NotImplemented
+    def __add__(self, other: Any) -> Tiles:
+        if not isinstance(other, Tiles):
+            from magtense_cyl.structs import as_tiles  # which builds on this module
 
-    def __radd__(self, other: int) -> Tiles:
-        return self.copy() if isinstance(other, int) and other == 0 else NotImplemented
+            other = as_tiles(other)
+        return concatenate([self, other])
+
+    def __radd__(self, other: Any) -> Tiles:
+        from magtense_cyl.structs import as_tiles
+
+        return self.copy() if isinstance(other, int) and other == 0 else as_tiles(other) + self
 
     def __str__(self) -> str:
         return "".join(f"Tile_{i} with coordinates {x}.\n" for i, x in enumerate(self.offset))

@@ -1,6 +1,5 @@
 """Forces and torques between magnetized bodies."""
 
-from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -16,10 +15,8 @@ from magtense_cyl.engine.forces.terms import terms_of
 from magtense_cyl.engine.job import Array
 from magtense_cyl.engine.progress import progress_bar
 from magtense_cyl.engine.schedule import worker_count
-from magtense_cyl.engine.sources import Sources
+from magtense_cyl.engine.sources import accept
 from magtense_cyl.errors import AccuracyWarning, TileError, warn
-from magtense_cyl.structs import as_tiles
-from magtense_cyl.structs.messages import field_names
 from magtense_cyl.tiles import Tiles, concatenate
 
 __all__ = ["assembly_forces", "force_torque"]
@@ -115,9 +112,7 @@ def assembly_forces(
 
 def _checked(given: Any, role: str) -> Tiles:
     try:
-        tiles = as_tiles(given)
-        with nullcontext() if tiles is given else field_names():
-            Sources.from_tiles(tiles)
+        tiles, _ = accept(given)
     except (TileError, TypeError) as error:
         error.args = (f"{role}{error}",)
         raise
