@@ -11,6 +11,8 @@ __all__ = ["Quantity", "evaluate", "run_locally"]
 
 Block = tuple[slice, slice]
 
+_MANY_BLOCKS = 128
+
 
 def run_locally(
     job: Job,
@@ -29,6 +31,8 @@ def run_locally(
     point_step = max(job.PAIRS // (min(n, tile_step) * job.sources.cost), 1)
     if n <= tile_step and m <= point_step and not progress:
         return job.run(slice(0, n), points, boxes, result)
+    if m > _MANY_BLOCKS * point_step and job.sources.cost == 1:
+        point_step *= 4  # the threads then wait less for the interpreter
     flags = np.zeros(m, dtype=np.int8)
 
     def work(block: Block) -> tuple[Flags, Array | None]:
