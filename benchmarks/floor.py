@@ -1,10 +1,11 @@
 """Counts the AVX2 kernel's operations per point of the segment, and the time they must take.
 
-Needs valgrind and objdump. The machine's rates come from numpy's square root and division on
-arrays in the cache, and from a matrix product, so run it with OPENBLAS_NUM_THREADS=1.
+Needs valgrind, objdump and gfortran. The machine's rates come from AVX2 loops over an array in
+the cache and from a matrix product, so run it with OPENBLAS_NUM_THREADS=1.
 """
 
 import collections
+import ctypes
 import os
 import re
 import subprocess
@@ -56,17 +57,29 @@ def seconds(call, operations):
     return min(timeit.repeat(call, number=1, repeat=100)) / operations
 
 
+def loop_rate(expression):
+    """Seconds per element. numpy's own square root uses narrower vectors."""
+    source = f"""subroutine loop(x) bind(c)
+        real(8) :: x(2048)
+        do i = 1, 200
+            x = {expression} + 1
+        end do
+    end"""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "loop.f90").write_text(source)
+        flags = ["-O2", "-ftree-vectorize", "-mavx2", "-shared", "-fPIC"]
+        subprocess.run(["gfortran", *flags, "loop.f90", "-o", "loop.so"], cwd=folder, check=True)
+        loop, x = ctypes.CDLL(str(Path(folder, "loop.so"))).loop, np.full(2048, 1.7)
+        return seconds(lambda: loop(ctypes.c_void_p(x.ctypes.data)), 200 * len(x))
+
+
 def main():
     library = load("_kernels_avx2").__file__
     listing = subprocess.check_output(["objdump", "-d", "--no-show-raw-insn", library], text=True)
     code = {int(a, 16): text for a, text in re.findall(r"^ +([0-9a-f]+):\t(.*)", listing, re.M)}
     counts = executed(library)
-    x, y, square = np.full(24_000, 1.7), np.empty(24_000), np.ones((600, 600))
-    rates = [
-        seconds(lambda: np.sqrt(x, out=y), len(x)),
-        seconds(lambda: np.divide(1.3, x, out=y), len(x)),
-        seconds(lambda: square @ square, 600**3),
-    ]
+    square = np.ones((600, 600))
+    rates = [loop_rate("sqrt(x)"), loop_rate("1.3d0/x"), seconds(lambda: square @ square, 600**3)]
     times = []
     for (name, pattern), rate in zip(CLASSES.items(), rates, strict=True):
         count = 4 * sum(n for at, n in counts.items() if re.match(pattern, code[at])) / POINTS

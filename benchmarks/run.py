@@ -156,7 +156,7 @@ def plot(costs, path):
     axes.set(xscale="log", xlim=(10, 5e6), xlabel="nanoseconds per tile and point, one core")
     axes.set_yticks(range(len(costs)), list(costs))
     axes.invert_yaxis()
-    axes.legend(loc="center right")
+    axes.figure.legend(loc="outside upper center", ncols=3, frameon=False)
     path.parent.mkdir(exist_ok=True)
     axes.figure.savefig(path, dpi=110)
     print(f"Plot: {path}")
@@ -166,9 +166,9 @@ def kernels():
     print("Segment by instruction set, per point")
     tiles, points = workloads.segment(100_000)
     for isa in instruction_sets():
-        field = measure(OURS, isa=isa, tiles=tiles, points=points)
+        task = {"isa": isa, "tiles": tiles, "points": points}
+        field, gradient = race([OURS] * 2, [task, task | {"call": "H_gradient"}])
         show(isa, field, len(points), "ns", exact_for("segment", 100))
-        gradient = measure(OURS, isa=isa, call="H_gradient", tiles=tiles, points=points)
         cost = ratio(gradient.seconds / field.seconds, 4, at_most=True)
         show("  its gradient", gradient, len(points), "ns", note=cost)
 
