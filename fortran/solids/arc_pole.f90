@@ -5,7 +5,7 @@ module arc_pole
    use pairs, only: batch, pair_batch, want_gradient, xx, yy, xy, xz, yz, xxx, xxy, xyy, yyy
    use vector_math, only: log_ratio, arctan2, sin_cos
    use extrusion, only: z_range
-   use polar, only: polar_view
+   use polar, only: polar_view, wraps
    use arc_rule, only: arc_view
    implicit none (type, external)
    private
@@ -109,14 +109,6 @@ contains
          if (ends%level(l) < 1) call add_edge(p, l, ends, view, arc)
       end do
    end subroutine add_ring_pole
-
-   !> Whether the range passes through pi.
-   pure logical function wraps(view, l)
-      type(polar_view), intent(in) :: view
-      integer, intent(in) :: l
-
-      wraps = view%t2(l) - view%t1(l) < 2*view%half(l) - pi
-   end function wraps
 
    !> 1/d, and 0 at a corner, which gives the finite part.
    elemental complex(wp) function reciprocal(d)

@@ -9,7 +9,7 @@ module arcs
    use complete_elliptic, only: steps_needed
    use grouping, only: lane_groups, group_lanes, next_group, pad_lanes
    use extrusion, only: z_range
-   use polar, only: polar_view
+   use polar, only: polar_view, wraps
    use arc_rule, only: arc_view, add_panels
    use arc_pole, only: add_pole, add_ring_pole
    use ring_elliptic, only: add_elliptic
@@ -164,7 +164,7 @@ contains
          t1 = view%t1(l)
          t2 = view%t2(l)
          ! Cut the range at 0 and pi, into stretches of |t|. Empty ones have to <= from.
-         if (t2 - t1 < 2*view%half(l) - pi) then
+         if (wraps(view, l)) then
             from = [max(t1, 0.0_wp), 0.0_wp, 0.0_wp, max(-t2, 0.0_wp)]
             to = [pi, -t1, t2, pi]
          else

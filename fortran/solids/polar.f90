@@ -7,7 +7,7 @@ module polar
    use vector_math, only: arctan2, sin_cos
    implicit none (type, external)
    private
-   public :: polar_view, view_circle, view_sector, turn_back, principal_angle
+   public :: polar_view, view_circle, view_sector, turn_back, principal_angle, wraps
 
    type :: polar_view
       real(wp) :: rho(batch), cos_phi(batch), sin_phi(batch)  !! the point in the local frame
@@ -123,6 +123,14 @@ contains
          view%sin_phi(i) = sin(phi + turn)
       end if
    end subroutine snap_to_limit
+
+   !> Whether the range of lane l passes through pi.
+   pure logical function wraps(view, l)
+      type(polar_view), intent(in) :: view
+      integer, intent(in) :: l
+
+      wraps = view%t2(l) - view%t1(l) < 2*view%half(l) - pi
+   end function wraps
 
    !> Takes the integrals from the point's frame to the local one.
    pure subroutine turn_back(p, view)
