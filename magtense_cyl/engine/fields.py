@@ -12,7 +12,6 @@ from magtense_cyl.engine.job import FELL_BACK, ON_EDGE, Array, Flags, Job, Quant
 from magtense_cyl.engine.schedule import worker_count
 from magtense_cyl.engine.sources import accept
 from magtense_cyl.errors import EdgeWarning, FallbackWarning, TileError, UnmagnetizedWarning, warn
-from magtense_cyl.structs import as_tiles
 from magtense_cyl.tiles import Tiles
 
 
@@ -78,13 +77,6 @@ def H_gradient(
     It is symmetric and traceless. On a face it is the mean of both sides, without the jump
     of H itself. Averaged prisms (type 8) have none. Arguments are as for `H_field`.
     """
-    averaged = np.flatnonzero(as_tiles(tiles).tile_type == TileType.AVERAGED_PRISM)
-    if averaged.size:
-        raise TileError(
-            f"tile {averaged[0]}: tile_type 8, the averaged prism, has no gradient; use type 2"
-        )
-    if method == "paper":
-        raise ValueError("the paper gives no gradient; use method='auto'")
     return compute(Quantity.GRADIENT, tiles, points, method, workers, progress, None, executor, out)
 
 
@@ -151,6 +143,8 @@ def compute(
     if workers is not None:
         worker_count(workers)
     tiles, sources = accept(tiles)
+    if quantity is Quantity.GRADIENT:
+        _check_has_gradient(tiles, method)
     rows, leading = vector_rows(points, "points")
     boxes = None if obs_size is None else box_rows(obs_size, leading)
     flat = quantity.shape(sources.n, len(rows))
@@ -182,6 +176,16 @@ def compute(
     if np.count_nonzero(flags):
         _report(flags)
     return values.reshape(shape) if out is None else out
+
+
+def _check_has_gradient(tiles: Tiles, method: str) -> None:
+    averaged = np.flatnonzero(tiles.tile_type == TileType.AVERAGED_PRISM)
+    if averaged.size:
+        raise TileError(
+            f"tile {averaged[0]}: tile_type 8, the averaged prism, has no gradient; use type 2"
+        )
+    if method == "paper":
+        raise ValueError("the paper gives no gradient; use method='auto'")
 
 
 def _report(flags: Flags) -> None:
