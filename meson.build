@@ -1,7 +1,7 @@
 project(
   'magtense-cyl', 'c', 'fortran',
   version: '0.1.0',
-  meson_version: '>=1.1',
+  meson_version: '>=1.2',
   default_options: ['buildtype=release', 'fortran_std=f2018'],
 )
 

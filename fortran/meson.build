@@ -2,6 +2,17 @@ numpy_folders = run_command(
   py, '-c', 'import numpy, numpy.f2py; print(numpy.get_include()); print(numpy.f2py.get_include())',
   check: true,
 ).stdout().strip().splitlines()
+
+# An editable install rebuilds on import, with the Meson, Ninja and NumPy that first built it. If
+# pip isolates the build, it deletes those afterwards. Such installs build in build/<Python's tag>.
+editable = meson.project_build_root().startswith(meson.project_source_root() / 'build' / 'cp')
+if editable and numpy_folders[0].contains('pip-build-env-')
+  error('''An editable install rebuilds on import, so it cannot use pip's temporary build tools.
+Run `make dev`, or in an activated environment:
+    pip install meson-python ninja numpy
+    pip install --no-build-isolation -e .''')
+endif
+
 f2py_args = ['-I' + numpy_folders[0], '-I' + numpy_folders[1],
              '-DNPY_NO_DEPRECATED_API=NPY_1_9_API_VERSION']
 f2py_runtime = static_library(
@@ -10,64 +21,20 @@ f2py_runtime = static_library(
   c_args: f2py_args, dependencies: py.dependency(), pic: true,
 )
 
+# The command of a custom target that copies its inputs into the build folder.
+copy_inputs = [py, '-c', 'import shutil, sys; [shutil.copy(f, sys.argv[1]) for f in sys.argv[2:]]',
+               '@OUTDIR@', '@INPUT@']
+
+# Any folder may add an entry, name: [files('template.pyf'), sources]. It is built once for each
+# instruction set as magtense_cyl._<name>_<set>, which also replaces @NAME@ in the template.
+vector_modules = {}
+
+subdir('special')
 subdir('quadpack')
-
-paper_sources = quadpack_sources + files(
-  'special/kinds.f90',
-  'special/carlson.f90',
-  'paper/assembly.f90',
-  'paper/elementary.f90',
-  'paper/elliptic.f90',
-  'paper/estimates.f90',
-  'paper/helpers.f90',
-  'paper/numerical.f90',
-  'paper/quadpack_interface.f90',
-  'paper/rotation.f90',
-  'paper/validity.f90',
-  'bindings/paper.f90',
-)
-
-kernel_sources = files(
-  'special/kinds.f90',
-  'special/complete_elliptic.f90',
-  'special/gauss.f90',
-  'special/node_counts.f90',
-  'special/symmetric_elliptic.f90',
-  'special/vector_math.f90',
-  'special/wide_kinds.f90',
-  'solids/arc_pole.f90',
-  'solids/arc_rule.f90',
-  'solids/arcs.f90',
-  'solids/averaged_prism.f90',
-  'solids/averaged_prism_corners.f90',
-  'solids/averaged_prism_transform.f90',
-  'solids/catalogue.f90',
-  'solids/circ_piece.f90',
-  'solids/coil.f90',
-  'solids/ellipsoid.f90',
-  'solids/extrusion.f90',
-  'solids/fan.f90',
-  'solids/grouping.f90',
-  'solids/lines.f90',
-  'solids/pairs.F90',
-  'solids/polar.f90',
-  'solids/prism.f90',
-  'solids/prism_tensor.f90',
-  'solids/rectangle.f90',
-  'solids/ring_elliptic.f90',
-  'solids/segment.f90',
-  'solids/segment_shape.f90',
-  'solids/shapes.f90',
-  'solids/sides.f90',
-  'solids/sphere.f90',
-  'solids/tetrahedron.f90',
-  'solids/tetrahedron_layout.f90',
-  'solids/tetrahedron_precisions.f90',
-  'driver/frames.f90',
-  'driver/records.f90',
-  'driver/sweep.f90',
-  'bindings/kernels.f90',
-)
+subdir('paper')
+subdir('solids')
+subdir('driver')
+subdir('bindings')
 
 # The checked build pads to eight lanes, as AVX-512 does, so any processor can test that too.
 instruction_sets = {'baseline': [get_option('checked') ? '-DLANES=8' : '-DLANES=4']}
@@ -84,13 +51,23 @@ endif
 vector_args = ['-fno-trapping-math', '-finline-limit=400', '--param=vect-epilogues-nomask=0',
                '-fno-tree-loop-distribute-patterns']
 
-modules = {'_paper': [files('bindings/paper.pyf'), paper_sources, []]}
-foreach name, args : instruction_sets
-  module = '_kernels_' + name
-  interface = configure_file(input: 'bindings/kernels.pyf', output: module + '.pyf',
-                             configuration: {'NAME': module})
-  modules += {module: [interface, kernel_sources, vector_args + args]}
+# name: [interface, sources, compiler arguments, dependencies]
+modules = {'_paper': paper_module + [[], dqags]}
+foreach set, args : instruction_sets
+  if set not in get_option('instruction_sets')
+    continue
+  endif
+  foreach name, parts : vector_modules
+    module = '_@0@_@1@'.format(name, set)
+    interface = configure_file(input: parts[0], output: module + '.pyf',
+                               configuration: {'NAME': module})
+    modules += {module: [interface, parts[1], vector_args + args, []]}
+  endforeach
 endforeach
+if modules.keys() == ['_paper']
+  error('The option instruction_sets must name one that this build offers: '
+        + ', '.join(instruction_sets.keys()))
+endif
 
 foreach module, parts : modules
   wrapper = custom_target(
@@ -101,13 +78,14 @@ foreach module, parts : modules
   )
   py.extension_module(
     module, wrapper, parts[1],
-    c_args: f2py_args, fortran_args: parts[2], link_with: f2py_runtime, link_language: 'fortran',
+    c_args: f2py_args, fortran_args: parts[2], dependencies: parts[3],
+    link_with: f2py_runtime, link_language: 'fortran',
     install: true, subdir: 'magtense_cyl',
   )
 endforeach
 
 py.extension_module(
-  '_processor', 'bindings/processor.c',
+  '_processor', processor_sources,
   c_args: '-DFORTRAN_COMPILER="gfortran @0@"'.format(fortran.version()),
   install: true, subdir: 'magtense_cyl',
 )

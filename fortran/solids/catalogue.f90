@@ -1,4 +1,4 @@
-!> The table of solids. A new solid is one file, and one line in each routine here.
+!> The table of solids. A new solid is one folder, and one line in each routine here.
 module catalogue
    use pairs, only: pair_batch, want_gradient, xx, yy, zz
    use shapes, only: tile_input, tile_shape, unknown_type, segment_kernel, ring_kernel, &

@@ -1,6 +1,5 @@
 !> One source for the tetrahedron's sums, compiled for three kinds of real, each called rp.
 !> Only the first runs in vector lanes. The included files hold `implicit none` and `private`.
-!> Meson does not track them, so touch this file after changing one.
 
 ! allow(implicit-typing, missing-accessibility-statement)
 module tetrahedron_double

@@ -1,0 +1,3 @@
+solid_sources += files(
+  'circ_piece.f90',
+)

@@ -1,0 +1,4 @@
+solid_sources += files(
+  'ellipsoid.f90',
+  'sphere.f90',
+)

@@ -1,0 +1,11 @@
+# Each folder adds its files to solid_sources.
+solid_sources = files('catalogue.f90')
+
+subdir('shared')
+
+subdir('circ_piece')
+subdir('ellipsoid')
+subdir('planar_coil')
+subdir('prism')
+subdir('segment')
+subdir('tetrahedron')

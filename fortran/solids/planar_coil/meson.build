@@ -1,0 +1,3 @@
+solid_sources += files(
+  'coil.f90',
+)

@@ -1,0 +1,4 @@
+solid_sources += files(
+  'segment.f90',
+  'segment_shape.f90',
+)

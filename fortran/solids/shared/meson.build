@@ -1,0 +1,16 @@
+# Batches of (tile, point) pairs, which other vector modules may use without the solids.
+batch_sources = kinds_sources + files('grouping.f90', 'pairs.F90')
+
+solid_sources += batch_sources + files(
+  'arc_pole.f90',
+  'arc_rule.f90',
+  'arcs.f90',
+  'extrusion.f90',
+  'fan.f90',
+  'lines.f90',
+  'polar.f90',
+  'rectangle.f90',
+  'ring_elliptic.f90',
+  'shapes.f90',
+  'sides.f90',
+)

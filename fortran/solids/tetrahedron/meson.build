@@ -1,0 +1,15 @@
+solid_sources += files(
+  'tetrahedron.f90',
+  'tetrahedron_layout.f90',
+)
+
+# Meson does not follow Fortran's `include`. So it compiles a copy of the including file, which is
+# renewed, with the included files beside it, whenever any of them changes.
+together = [
+  'tetrahedron_precisions.f90',
+  'tetrahedron_faces.inc',
+  'tetrahedron_far.inc',
+  'tetrahedron_near.inc',
+  'wide_math.inc',
+]
+solid_sources += custom_target(input: together, output: together, command: copy_inputs)[0]
