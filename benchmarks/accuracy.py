@@ -10,7 +10,7 @@ import numpy as np
 
 from magtense_cyl import H_gradient, field_tensor
 
-sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
+sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "support"))
 
 import references
 from kernel_helpers import relative_error

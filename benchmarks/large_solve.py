@@ -12,9 +12,9 @@ import time
 import numpy as np
 
 from magtense_cyl import MU0, B_field, Tiles, refine
-from magtense_cyl.engine.curves import SplineCurve, saturating_table
 from magtense_cyl.engine.schedule import worker_count
-from magtense_cyl.engine.solver import solve
+from magtense_cyl.physics.curves import SplineCurve, saturating_table
+from magtense_cyl.physics.iteration.solver import solve
 
 PITCH, WIDTH, MAGNET, PLATE, GAP = 0.02, 0.04, 0.018, 0.008, 0.01
 MU_IRON = 1000

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/magnetization.md: the error of one-point collocation, by mesh."""
+"""Prints the tables of docs/reference/iteration.md: the error of one-point collocation, by mesh."""
 
 import argparse
 import math
@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from magtense_cyl import MU0, H_field, Tiles, cylinder_tile, iterate_magnetization, refine
-from magtense_cyl.comsol import read_graph
-from magtense_cyl.geometry import volumes
+from magtense_cyl.files.comsol import read_graph
+from magtense_cyl.tiles.geometry import volumes
 from magtense_cyl.utils import create_tetra_mesh
 
 PERMEABILITIES = 10, 100, 4000

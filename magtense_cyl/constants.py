@@ -1,7 +1,16 @@
-"""The magnetic constant and MagTense's numbers for solids and materials."""
+"""Constants, array types, and MagTense's numbers for solids and materials."""
 
 import math
 from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+ROUNDING = 8 * np.finfo(float).eps
+"""Lengths and angles that differ by this share are the same."""
 
 MU0 = 4e-7 * math.pi
 """Vacuum permeability in H/m, as MagTense defines it."""

@@ -11,7 +11,7 @@ class TileError(ValueError):
 
 
 class MagtenseWarning(UserWarning):
-    """Base of every warning that the package gives."""
+    """Base of the package's warnings. Itself, it marks input without the effect that was meant."""
 
 
 class EdgeWarning(MagtenseWarning):

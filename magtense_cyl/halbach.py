@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from magtense_cyl.builders.grid import cell_indices, three_counts, three_numbers
-from magtense_cyl.constants import MU0, MagnetType, TileType
+import magtense_cyl.structs  # noqa: F401 (lets structs be added to the tiles)
+from magtense_cyl.compat.grid import cell_indices, three_counts, three_numbers
+from magtense_cyl.constants import MU0, Array, MagnetType, TileType
 from magtense_cyl.errors import warn
 from magtense_cyl.tiles import Tiles, concatenate, forms, take
-from magtense_cyl.tiles.axes import Floats
 
 __all__ = ["EvaluationPoints", "HalbachCylinder"]
 
@@ -168,12 +168,12 @@ class HalbachCylinder:
         return self._struct
 
     @property
-    def remanence(self) -> Floats:
+    def remanence(self) -> Array:
         """`M_rem` of the magnets in A/m."""
         return self.tiles.M_rem[: self.n_hard_tiles]
 
     @property
-    def easy_axes(self) -> Floats:
+    def easy_axes(self) -> Array:
         """`u_ea` of the magnets."""
         return self.tiles.u_ea[: self.n_hard_tiles]
 
@@ -182,7 +182,7 @@ class HalbachCylinder:
         """The centres of the shims, or None before there are any."""
         return self._pts_shim
 
-    def _per_magnet(self, name: str, value: ArrayLike) -> Floats:
+    def _per_magnet(self, name: str, value: ArrayLike) -> Array:
         return np.full(self.n_hard_tiles, forms.fit(name, value, (), self.n_hard_tiles), np.float64)
 
     def _shims(self) -> NDArray[np.intp]:

@@ -13,16 +13,16 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from magtense_cyl import demag_tensor as _tensor
-from magtense_cyl.builders.grid import grid_config, three_numbers
+from magtense_cyl.api.iteration import iterate_magnetization
+from magtense_cyl.compat import demag_tensor as _tensor
+from magtense_cyl.compat.grid import grid_config, three_numbers
+from magtense_cyl.constants import Array
 from magtense_cyl.engine.arrays import box_rows, vector_rows
-from magtense_cyl.engine.fields import compute
 from magtense_cyl.engine.job import Quantity
-from magtense_cyl.geometry import rotation_matrices
-from magtense_cyl.iteration import iterate_magnetization
-from magtense_cyl.structs import as_tiles
+from magtense_cyl.physics.fields import compute
+from magtense_cyl.solids import rotation_matrices
+from magtense_cyl.structs import TilesLike, as_tiles
 from magtense_cyl.tiles import Tile, Tiles
-from magtense_cyl.tiles.axes import Floats
 
 __all__ = [
     "Tile",
@@ -41,20 +41,20 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _ORDER_2_2 = ("max_error", "max_it", "T", "mu_r", "console")
 
 
-def get_rotmat(rot: ArrayLike) -> Floats:
+def get_rotmat(rot: ArrayLike) -> Array:
     """The matrix Rx Ry Rz that takes a tile's local coordinates to global ones."""
     return np.asfortranarray(rotation_matrices(three_numbers("rot", rot)))
 
 
 def get_H_field(
-    tiles: Any,
+    tiles: TilesLike,
     pts: ArrayLike,
     demag_tensor: ArrayLike | None = None,
     *,
     method: str = "auto",
     workers: int | None = None,
     progress: bool = False,
-) -> Floats:
+) -> Array:
     """H in A/m at the points, from the tiles' present `M`. Nothing is iterated.
 
     `demag_tensor`, a result of `get_demag_tensor` for the same solids and points, replaces the
@@ -67,7 +67,7 @@ def get_H_field(
 
 
 def get_H_field_fmm(
-    tiles: Any,
+    tiles: TilesLike,
     pts: ArrayLike,
     eps: float = 1e-6,
     nterms_in: int = 10,
@@ -78,20 +78,20 @@ def get_H_field_fmm(
     do_target: int = 0,
     do_FI: int = 1,
     n_pts: int = -1,
-) -> Floats:
+) -> Array:
     """The exact H of `get_H_field`. MagTense's multipole settings are accepted and not used."""
     return get_H_field(tiles, pts)
 
 
 def get_demag_tensor(
-    tiles: Any,
+    tiles: TilesLike,
     pts: ArrayLike,
     obs_size: ArrayLike | None = None,
     *,
     method: str = "auto",
     workers: int | None = None,
     progress: bool = False,
-) -> Floats:
+) -> Array:
     """MagTense's tensor N of each tile at each point, shape (n, m, 3, 3).
 
     N is in the tile's local frame, so the tile's field is R N R^T M. Inside a cylinder segment
@@ -124,7 +124,7 @@ def _accepting_order_2_2(function: _Function) -> _Function:
 
 @_accepting_order_2_2
 def run_simulation(
-    tiles: Any,
+    tiles: TilesLike,
     pts: ArrayLike,
     obs_size: ArrayLike | None = None,
     max_error: float = 1e-5,
@@ -139,7 +139,7 @@ def run_simulation(
     memory: float | None = None,
     console: bool = False,
     plot: bool = False,
-) -> tuple[Tiles, Floats]:
+) -> tuple[Tiles, Array]:
     """`iterate_magnetization`, then H at the points. Returns the same `Tiles` and H.
 
     `obs_size` is as in `get_demag_tensor`; a number in its place is read as `max_error`, as in
@@ -161,7 +161,7 @@ def run_simulation(
         vars(tiles).update(before)  # the iteration replaces arrays and never writes into them
         raise
     if plot:
-        from magtense_cyl.utils import create_plot
+        from magtense_cyl.plots.scene import create_plot
 
         create_plot(tiles, points, H)
     return tiles, H.reshape(*leading, 3)

@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from magtense_cyl import comsol
-from magtense_cyl.builders.tetra_mesh import create_tetra_mesh, tetra_volumes
-from magtense_cyl.constants import MU0, TileType
+from magtense_cyl.compat.tetra_mesh import create_tetra_mesh, tetra_volumes
+from magtense_cyl.constants import MU0, Array, TileType
+from magtense_cyl.files import comsol
 from magtense_cyl.magstatics import Tiles, get_rotmat, run_simulation
-from magtense_cyl.patches import Array
-from magtense_cyl.plots import canvas, fields, meshes, profiles, solids
-from magtense_cyl.structs import as_tiles
+from magtense_cyl.plots import canvas, fields, meshes, profiles
+from magtense_cyl.plots.scene import create_plot
+from magtense_cyl.plots.tiles import draw_grid, draw_tiles
+from magtense_cyl.structs import TilesLike, as_tiles
 from magtense_cyl.tiles import from_arrays
 
 __all__ = [
@@ -59,49 +60,9 @@ def __getattr__(name: str) -> Any:
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
-def create_plot(
-    tiles: Any = None,
-    eval_pts: ArrayLike | None = None,
-    field: ArrayLike | None = None,
-    spots: ArrayLike | None = None,
-    area: ArrayLike | None = None,
-    show: bool = True,
-) -> None:
-    """Open a 3-D figure of the tiles, the field H at `eval_pts`, and the grid of `grid_config`.
-
-    Points without a field are drawn as dots. The wheel zooms; a double click shows all again.
-    """
-    if field is not None and eval_pts is None:
-        raise ValueError("field needs eval_pts, the points where it was computed")
-    if (spots is None) != (area is None):
-        raise ValueError("the grid needs both spots and area")
-    pyplot = canvas.matplotlib("pyplot")
-    figure = pyplot.figure(figsize=(8, 6.5), layout="constrained")
-    try:
-        ax = figure.add_subplot(projection="3d", xlabel="x (m)", ylabel="y (m)", zlabel="z (m)")
-        ax.computed_zorder = False  # or the tiles could hide the field in their bore
-        if tiles is not None:
-            solids.draw_tiles(ax, tiles)
-        if spots is not None and area is not None:
-            solids.draw_grid(ax, spots, area)
-        if eval_pts is not None and field is not None:
-            fields.draw_field(ax, eval_pts, field)
-        elif eval_pts is not None:
-            ax.plot(*canvas.vectors("eval_pts", eval_pts).T, ".", markersize=2)
-    except BaseException:
-        pyplot.close(figure)
-        raise
-    canvas.make_equal(ax)
-    canvas.space_labels(ax)
-    box = canvas.limits(ax)
-    canvas.connect_zoom(ax, box.mean(axis=1), np.ptp(box[0]), 0.1)
-    if show:
-        pyplot.show()
-
-
 def _plot_solid(ax: Any, kind: TileType, color: Any, **attributes: ArrayLike) -> None:
     rgb = canvas.matplotlib("colors").to_rgb(color)
-    solids.draw_tiles(ax, from_arrays(1, tile_type=kind, color=rgb, **attributes))
+    draw_tiles(ax, from_arrays(1, tile_type=kind, color=rgb, **attributes))
 
 
 def plot_cube(
@@ -165,7 +126,7 @@ def plot_field(axes: Any, pts: ArrayLike, field: ArrayLike) -> None:
 
 def plot_grid(ax: Any, spots: ArrayLike, area: ArrayLike) -> None:
     """Draw the cell lines of a `grid_config` layout on 3-D axes."""
-    solids.draw_grid(ax, spots, area)
+    draw_grid(ax, spots, area)
 
 
 def zoom_factory(
@@ -201,7 +162,7 @@ def plot_magfield(
 
 
 def plot_Halbach(
-    tiles: Any,
+    tiles: TilesLike,
     field: ArrayLike | None = None,
     X: ArrayLike | None = None,
     Y: ArrayLike | None = None,
@@ -277,7 +238,7 @@ def load_COMSOL(
 
 def validation(
     shape: str,
-    tile: Any,
+    tile: TilesLike,
     offset: ArrayLike,
     model_offset: ArrayLike = (0, 0, 0),
     plot_COMSOL: bool = True,

@@ -97,8 +97,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _run(args: argparse.Namespace) -> int:
-    from magtense_cyl.engine.fields import B_field, H_field
     from magtense_cyl.files import load_tiles, results, save_tiles
+    from magtense_cyl.physics.fields import B_field, H_field
 
     _check_options(args)
     _check_outputs(args)
@@ -203,8 +203,8 @@ def _executor(address: str | None) -> contextlib.AbstractContextManager[Any]:
 
 
 def _iterated(tiles: Tiles, args: argparse.Namespace, progress: bool) -> Tiles:
+    from magtense_cyl.api.iteration import iterate_magnetization
     from magtense_cyl.files import load_curve
-    from magtense_cyl.iteration import iterate_magnetization
 
     options = {key: getattr(args, key) for key in _ITERATION_OPTIONS}
     if args.curve:

@@ -1,1 +1,1 @@
-"""Validation, the compiled kernels and all that is computed with them."""
+"""Arrays in, arrays out: the only caller of the Fortran, and the scheduler."""

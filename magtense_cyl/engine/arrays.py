@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from magtense_cyl.engine.job import Array
+from magtense_cyl.constants import Array
 
 _SURELY_FITS = 2**26  # bytes
 _ROWS_AT_A_TIME = 2**16

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from magtense_cyl.engine.job import ON_EDGE, Array, Flags, Job, Quantity
+from magtense_cyl.constants import Array
+from magtense_cyl.engine.job import ON_EDGE, Flags, Job, Quantity
 from magtense_cyl.engine.progress import progress_bar
 from magtense_cyl.engine.schedule import run_on_threads, slices, worker_count
 from magtense_cyl.engine.sources import Sources
-
-__all__ = ["Quantity", "evaluate", "run_locally"]
 
 Block = tuple[slice, slice]
 

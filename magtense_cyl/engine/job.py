@@ -7,10 +7,10 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from magtense_cyl.constants import Array
 from magtense_cyl.engine import extension
 from magtense_cyl.engine.sources import Sources
 
-Array = NDArray[np.float64]
 Flags = NDArray[np.int8]
 
 ON_EDGE = 1

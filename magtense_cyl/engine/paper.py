@@ -1,9 +1,9 @@
-"""The tensor of a cylinder segment by the published method; docs/method.md describes it."""
+"""The tensor of a cylinder segment by the published method (docs/internals/method.md)."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .extension import load
+from magtense_cyl.engine.extension import load
 
 RTOL = 1e-8
 """A result counts only if its estimated error is within this share of its Frobenius norm."""

@@ -6,11 +6,16 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from magtense_cyl.constants import TileType
-from magtense_cyl.engine.job import FELL_BACK, Array, Flags, Job, Quantity
+from magtense_cyl.constants import Array
+from magtense_cyl.engine.job import FELL_BACK, Flags, Job, Quantity
 from magtense_cyl.engine.paper import local_tensor
-from magtense_cyl.geometry import mirror_images, rotation_matrices
+from magtense_cyl.solids import (
+    are,
+    rotation_matrices,
+)
+from magtense_cyl.solids.segment import Segment
 from magtense_cyl.tiles import Tiles
+from magtense_cyl.tiles.geometry import mirror_images
 
 
 @dataclass(frozen=True)
@@ -24,10 +29,7 @@ class PaperJob(Job):
 
     def run(self, tiles: slice, points: Array, boxes: Array | None, result: Array) -> Flags:
         index = tiles.start
-        if (
-            self.tiles.tile_type[index] != TileType.SEGMENT
-            or self.tiles.dev_center[index].min() <= 0
-        ):
+        if not are(self.tiles.tile_type[index], Segment) or self.tiles.dev_center[index].min() <= 0:
             return super().run(tiles, points, boxes, result)
         points = np.asarray(points, dtype=float)
         tensor, valid = self._flux_tensor(index, points)

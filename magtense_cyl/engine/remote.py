@@ -14,8 +14,9 @@ from typing import Any
 
 import numpy as np
 
+from magtense_cyl.constants import Array
 from magtense_cyl.engine.evaluate import run_locally
-from magtense_cyl.engine.job import Array, Flags, Job
+from magtense_cyl.engine.job import Flags, Job
 from magtense_cyl.engine.progress import progress_bar
 from magtense_cyl.engine.schedule import Pending, run_chunks, slices, worker_count
 from magtense_cyl.errors import import_extra

@@ -8,8 +8,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from magtense_cyl.engine import extension
 from magtense_cyl.engine.faults import checked_arrays, tile_error
-from magtense_cyl.structs import as_tiles
-from magtense_cyl.structs.messages import field_names
 from magtense_cyl.tiles import Tiles
 
 
@@ -50,12 +48,3 @@ class Sources:
     def with_M(self, M: ArrayLike) -> "Sources":
         """The same solids with another magnetization, of shape (n, 3)."""
         return Sources(self.table, np.ascontiguousarray(M, dtype=float).reshape(-1, 3), self.cost)
-
-
-def accept(given: Any) -> tuple[Tiles, Sources]:
-    """Tiles in any accepted form, checked. Errors about structs also name the struct's field."""
-    tiles = as_tiles(given)
-    if tiles is given:
-        return tiles, Sources.from_tiles(tiles)
-    with field_names():
-        return tiles, Sources.from_tiles(tiles)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +13,7 @@ from magtense_cyl.constants import MU0
 from magtense_cyl.files import reading, units
 from magtense_cyl.files.reading import PathLike, quoted
 from magtense_cyl.files.table import Table
-
-if TYPE_CHECKING:
-    from magtense_cyl.engine.curves import Curve
+from magtense_cyl.physics.curves import Curve
 
 KINDS = ("MH", "BH", "magtense")
 
@@ -37,8 +34,6 @@ def load_curve(path: PathLike, kind: str | None = None, *, decimal: str | None =
     columns H and M in A/m, "BH" for H in A/m and B in T, or "magtense" for a first row of
     temperatures. `decimal` ("." or ",") settles an ambiguous decimal mark.
     """
-    from magtense_cyl.engine.curves import Curve
-
     spellings = {name.lower(): name for name in KINDS}
     if kind is not None and (kind := spellings.get(str(kind).lower().replace("-", ""))) is None:
         raise ValueError(f"kind must be one of {', '.join(KINDS)}")

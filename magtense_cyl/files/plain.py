@@ -14,11 +14,7 @@ from magtense_cyl.tiles import Tiles
 
 def field_columns(tiles: Tiles) -> dict[str, np.ndarray]:
     """For each struct field, its values for all tiles."""
-    columns = {}
-    for name, field in FIELDS.items():
-        array = getattr(tiles, field.attribute)
-        columns[name] = array if field.column is None else array[:, field.column]
-    return columns
+    return {name: field.values(tiles) for name, field in FIELDS.items()}
 
 
 def spelled(number: float) -> str:

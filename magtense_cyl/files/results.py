@@ -3,13 +3,11 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
+from magtense_cyl.constants import Array
 from magtense_cyl.files import mat
 from magtense_cyl.files.atomic import atomic_write, check_output
 from magtense_cyl.files.reading import PathLike
-
-Array = NDArray[np.float64]
 
 UNITS = {"H": "A/m", "B": "T"}
 _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": " ", ".dat": " "}

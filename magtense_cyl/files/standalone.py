@@ -7,9 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from magtense_cyl.constants import TileType
 from magtense_cyl.files import numerals, reading
 from magtense_cyl.files.layout import Line
+from magtense_cyl.solids import (
+    SOLIDS,
+)
+from magtense_cyl.solids.tetrahedron import Tetrahedron
 from magtense_cyl.structs import FIELDS, as_tiles
 from magtense_cyl.tiles import Tiles
 
@@ -95,7 +98,7 @@ def _struct(lines: list[Line]) -> dict[str, Any]:
         struct["vertices"] = np.transpose([_numbers(line, 3, "a vertex") for line in lines[-4:]])
     except ValueError:
         # The program garbles these lines in its output, and only tetrahedra need them.
-        if struct["tileType"] == [TileType.TETRAHEDRON]:
+        if isinstance(SOLIDS.get(struct["tileType"][0]), Tetrahedron):
             raise
     return struct
 

@@ -2,13 +2,12 @@
 
 import os
 from pathlib import Path
-from typing import Any
 
 from magtense_cyl.errors import warn
 from magtense_cyl.files import mat, reading, standalone, tile_csv, tile_json, tile_mat
 from magtense_cyl.files.atomic import atomic_write, check_output
 from magtense_cyl.files.reading import PathLike
-from magtense_cyl.structs import as_tiles
+from magtense_cyl.structs import TilesLike, as_tiles
 from magtense_cyl.tiles import Tiles
 
 WRITERS = {".mat": tile_mat.encode, ".json": tile_json.encode, ".csv": tile_csv.encode}
@@ -37,7 +36,7 @@ def load_tiles(path: PathLike, variable: str | None = None, *, decimal: str | No
     return tiles
 
 
-def save_tiles(path: PathLike, tiles: Any) -> None:
+def save_tiles(path: PathLike, tiles: TilesLike) -> None:
     """Write tiles as .mat, .json or .csv, by the ending of `path`. Every attribute is exact.
 
     If writing fails, a file that was at `path` stays as it was.

@@ -39,7 +39,7 @@ from magtense_cyl.matlab.tiles import (
     getSpheroidRotAngles,
     refineTiles,
 )
-from magtense_cyl.structs import MagTile, as_tiles, to_structs
+from magtense_cyl.structs import MagTile, StructArray, as_tiles, to_structs
 
 __all__ = [
     "IterateMagnetization",
@@ -47,6 +47,7 @@ __all__ = [
     "MagTenseTilesUtil",
     "MagTile",
     "MakeMH_Fe_const_mur",
+    "StructArray",
     "as_tiles",
     "copyStruct",
     "cube_plot",

@@ -3,17 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
+from magtense_cyl.constants import Array
 from magtense_cyl.structs.records import Record, records
 from magtense_cyl.structs.values import as_numbers, is_empty
 from magtense_cyl.tiles import Tile, Tiles
 
-Floats = NDArray[np.float64]
 
-
-def numbers(name: str, value: Any, shape: tuple[int, ...] | None = None) -> Floats:
+def numbers(name: str, value: Any, shape: tuple[int, ...] | None = None) -> Array:
     """An argument as an array, of `shape` if given."""
     try:
         return as_numbers(value, shape)

@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 from magtense_cyl import matlab
-from magtense_cyl.builders.refinement import refine
 from magtense_cyl.files.mat import read_mat, write_mat
 from magtense_cyl.matlab.iteration import iterated
 from magtense_cyl.matlab.tiles import refinement_counts
+from magtense_cyl.physics.refinement import refine
 from magtense_cyl.plots import meshes
-from magtense_cyl.structs import FIELDS, as_tiles
+from magtense_cyl.structs import FIELDS, TilesLike, as_tiles
 from magtense_cyl.structs.messages import field_names, with_field_names
 from magtense_cyl.structs.values import as_text
 from magtense_cyl.tiles import Tiles
@@ -34,14 +34,14 @@ def _columns(tiles: Tiles) -> dict[str, Any]:
     return columns
 
 
-def _refined(tiles: Any, res: Any) -> tuple[dict[str, Any], Any]:
+def _refined(tiles: TilesLike, res: Any) -> tuple[dict[str, Any], Any]:
     tiles = as_tiles(tiles)
     counts = refinement_counts(tiles, res)
     children = _columns(refine(tiles, counts))
     return children, np.repeat(np.arange(1.0, len(tiles) + 1), counts.prod(axis=1))
 
 
-def _drawing(tiles: Any) -> dict[str, Any]:
+def _drawing(tiles: TilesLike) -> dict[str, Any]:
     tiles = as_tiles(tiles)
     with field_names():
         meshes.check_drawable(tiles)

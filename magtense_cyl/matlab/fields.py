@@ -4,16 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from magtense_cyl.constants import TileType
-from magtense_cyl.engine.fields import H_field
+from magtense_cyl.constants import Array
 from magtense_cyl.errors import warn
 from magtense_cyl.magstatics import get_demag_tensor
-from magtense_cyl.matlab.arguments import Floats, check_count, numbers, one
-from magtense_cyl.structs import as_tiles
+from magtense_cyl.matlab.arguments import check_count, numbers, one
+from magtense_cyl.matlab.tiles import getMagTileType
+from magtense_cyl.physics.fields import H_field
+from magtense_cyl.solids import (
+    Winding,
+    are,
+)
+from magtense_cyl.structs import TilesLike, as_tiles
 from magtense_cyl.structs.messages import field_names
 
 
-def _points(pts: Any, nPts: Any) -> Floats:
+def _points(pts: Any, nPts: Any) -> Array:
     points = numbers("pts", pts)
     if points.size in (0, 3):
         points = points.reshape(-1, 3)
@@ -23,19 +28,19 @@ def _points(pts: Any, nPts: Any) -> Floats:
     return points
 
 
-def _field(tiles: Any, points: Floats, nTiles: Any = None) -> Floats:
+def _field(tiles: TilesLike, points: Array, nTiles: Any = None) -> Array:
     tiles = as_tiles(tiles)
     check_count("nTiles", nTiles, len(tiles), "tiles")
     with field_names():
         return H_field(tiles, points)
 
 
-def getHFromTiles_mex(tiles: Any, pts: Any, nTiles: Any = None, nPts: Any = None) -> Floats:
+def getHFromTiles_mex(tiles: TilesLike, pts: Any, nTiles: Any = None, nPts: Any = None) -> Array:
     """H in A/m, (nPts, 3), at the points (nPts, 3), from the tiles' `M` as it is."""
     return _field(tiles, _points(pts, nPts), nTiles)
 
 
-def getNFromTile_mex(tile: Any, pts: Any, nPts: Any = None) -> Floats:
+def getNFromTile_mex(tile: TilesLike, pts: Any, nPts: Any = None) -> Array:
     """The tensor N of one tile, (nPts, 3, 3), in the tile's local frame: H = R N R^T M.
 
     Inside a cylinder segment that product is B / mu0, not H. A coil's N is zero.
@@ -44,13 +49,13 @@ def getNFromTile_mex(tile: Any, pts: Any, nPts: Any = None) -> Floats:
     one("tile", tile)
     with field_names():
         N = get_demag_tensor(tile, points)[0]
-    if tile.tile_type[0] == TileType.COIL:
+    if are(tile.tile_type[0], Winding):
         warn("getNFromTile_mex gives zeros for a coil; getHFromTiles_mex gives its field")
         return np.zeros_like(N)
     return N
 
 
-def getHMagTense(tiles: Any, X: Any, Y: Any, Z: Any) -> tuple[Floats, Floats]:
+def getHMagTense(tiles: TilesLike, X: Any, Y: Any, Z: Any) -> tuple[Array, Array]:
     """`(H, Hnorm)` on a grid, of shapes (*X.shape, 3) and X.shape without axes of length 1."""
     grids = [numbers(name, grid) for name, grid in zip("XYZ", (X, Y, Z), strict=True)]
     if len({grid.squeeze().shape for grid in grids}) > 1:
@@ -60,7 +65,7 @@ def getHMagTense(tiles: Any, X: Any, Y: Any, Z: Any) -> tuple[Floats, Floats]:
     return H, np.linalg.norm(H, axis=-1)
 
 
-def getHTetrahedron_Matlab(r: Any, v: Any, M: Any) -> Floats:
+def getHTetrahedron_Matlab(r: Any, v: Any, M: Any) -> Array:
     """H, (3, k), at the points `r` (3, k) of the tetrahedron with corners `v` (3, 4)."""
     points = numbers("r", r)
     if points.size == 3:
@@ -68,4 +73,4 @@ def getHTetrahedron_Matlab(r: Any, v: Any, M: Any) -> Floats:
     if points.ndim != 2 or len(points) != 3:
         raise ValueError(f"r must be 3 x k, one point a column, not of shape {points.shape}")
     solid = {"vertices": numbers("v", v, (3, 4)), "M": numbers("M", M, (3,))}
-    return _field(solid | {"tileType": TileType.TETRAHEDRON}, points.T).T
+    return _field(solid | {"tileType": getMagTileType("tetrahedron")}, points.T).T

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from magtense_cyl.engine import stress
-from magtense_cyl.engine.forces.cubature import Sheet
-from magtense_cyl.matlab.arguments import Floats, check_count, numbers, one, structs
-from magtense_cyl.structs import as_tiles
+from magtense_cyl.constants import Array
+from magtense_cyl.matlab.arguments import check_count, numbers, one, structs
+from magtense_cyl.physics.forces import stress
+from magtense_cyl.physics.forces.cubature import Sheet
+from magtense_cyl.structs import TilesLike, as_tiles
 from magtense_cyl.structs.messages import field_names
 from magtense_cyl.structs.records import Record
 
@@ -18,7 +19,7 @@ _RIM_MISMATCH = 1e-3
 """How far, relative to its radius, a cone's mantle may miss the caps: rounding, not a hole."""
 
 
-def _field(surf: Record, name: str, *shape: int) -> Floats:
+def _field(surf: Record, name: str, *shape: int) -> Array:
     if name not in surf:
         raise ValueError(f"surf has no field {name!r}")
     value = numbers(f"surf.{name}", surf[name], shape)
@@ -27,14 +28,14 @@ def _field(surf: Record, name: str, *shape: int) -> Floats:
     return value
 
 
-def _limits(surf: Record, name: str) -> Floats:
+def _limits(surf: Record, name: str) -> Array:
     limits = _field(surf, name, 2)
     if limits[0] >= limits[1]:
         raise ValueError(f"surf.{name} must hold a lower and a higher limit, not {limits.tolist()}")
     return limits
 
 
-def _cone_radii(surf: Record, z: Floats) -> Floats:
+def _cone_radii(surf: Record, z: Array) -> Array:
     radii = _field(surf, "x", 2)
     if radii.min() < 0 or not radii.any():
         raise ValueError(f"surf.x must hold the radii of the cone's caps, not {radii.tolist()}")
@@ -61,8 +62,8 @@ def _faces(surf: Record) -> list[Sheet]:
 
 
 def getMagForce_mex(
-    tiles: Any, nTiles: Any = None, surf: Any = None
-) -> tuple[Floats, NDArray[np.int32], NDArray[np.int32]]:
+    tiles: TilesLike, nTiles: Any = None, surf: Any = None
+) -> tuple[Array, NDArray[np.int32], NDArray[np.int32]]:
     """`(F, ier, neval)`: the force in N, (3,), on whatever a closed surface in air encloses.
 
     `surf.coord` selects the surface:

@@ -2,17 +2,17 @@
 
 from typing import Any
 
-from magtense_cyl.engine.solver import solve
 from magtense_cyl.matlab.arguments import check_count, number, whole_number
 from magtense_cyl.matlab.state_functions import curves_for
-from magtense_cyl.structs import StructArray, as_tiles, to_structs
+from magtense_cyl.physics.iteration.solver import solve
+from magtense_cyl.structs import StructArray, TilesLike, as_tiles, to_structs
 from magtense_cyl.structs.messages import field_names
 from magtense_cyl.structs.values import is_empty
 from magtense_cyl.tiles import Tiles
 
 
 def iterated(
-    tiles: Any,
+    tiles: TilesLike,
     nTiles: Any = None,
     stateFunction: Any = None,
     nStateFunctions: Any = None,
@@ -42,7 +42,11 @@ def iterated(
 
 
 def IterateMagnetization(
-    tiles: Any, stateFunction: Any = None, T: Any = None, max_err: Any = None, nIte: Any = None
+    tiles: TilesLike,
+    stateFunction: Any = None,
+    T: Any = None,
+    max_err: Any = None,
+    nIte: Any = None,
 ) -> StructArray:
     """New tiles whose `M` agrees with their materials and their common field.
 
@@ -53,7 +57,7 @@ def IterateMagnetization(
 
 
 def IterateMagnetization_mex(
-    tiles: Any,
+    tiles: TilesLike,
     nTiles: Any = None,
     stateFunction: Any = None,
     nStateFunctions: Any = None,

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from magtense_cyl.matlab.arguments import number, numbers
-from magtense_cyl.plots import canvas, solids
-from magtense_cyl.structs import as_tiles
+from magtense_cyl.plots import canvas
+from magtense_cyl.plots.tiles import draw_magnetization, draw_tiles
+from magtense_cyl.structs import TilesLike, as_tiles
 from magtense_cyl.structs.messages import field_names
 
 
@@ -29,51 +30,51 @@ def _axes_3d() -> Any:
     return ax
 
 
-def plotTiles(tiles: Any, arrows: Any = False) -> Any:
+def plotTiles(tiles: TilesLike, arrows: Any = False) -> Any:
     """Draw tiles in their colours, with arrows along `M` if asked, and return the 3-D axes."""
     tiles, ax = as_tiles(tiles), _axes_3d()
     with field_names():
-        solids.draw_tiles(ax, tiles, arrows=number("arrows", arrows, 0) != 0)
+        draw_tiles(ax, tiles, arrows=number("arrows", arrows, 0) != 0)
     canvas.make_equal(ax)
     return ax
 
 
-def plotFieldArrows(tiles: Any) -> Any:
+def plotFieldArrows(tiles: TilesLike) -> Any:
     """Draw only the arrows along `M`, and return the 3-D axes."""
     ax = _axes_3d()
-    solids.draw_magnetization(ax, tiles)
+    draw_magnetization(ax, tiles)
     return ax
 
 
-def _plot_as(tile: Any, kind: int) -> Any:
+def _plot_as(tile: TilesLike, kind: int) -> Any:
     tile = as_tiles(tile).copy()
     tile.tile_type[:] = kind
     return plotTiles(tile)
 
 
-def plotCylPiece(tile: Any) -> Any:
+def plotCylPiece(tile: TilesLike) -> Any:
     """Draw a tile as a cylinder segment."""
     return _plot_as(tile, 1)
 
 
-def cube_plot(tile: Any, order: Any = (1, 2, 3)) -> Any:
+def cube_plot(tile: TilesLike, order: Any = (1, 2, 3)) -> Any:
     """Draw a tile as a prism. `order` must be [1, 2, 3], the order of rotations of the field."""
     if numbers("order", order, (3,)).tolist() != [1, 2, 3]:
         raise ValueError("order must be [1, 2, 3]; any other would not show where the tile is")
     return _plot_as(tile, 2)
 
 
-def plotCircPiece(tile: Any) -> Any:
+def plotCircPiece(tile: TilesLike) -> Any:
     """Draw a tile as a circ piece."""
     return _plot_as(tile, 3)
 
 
-def plotCircPieceInv(tile: Any) -> Any:
+def plotCircPieceInv(tile: TilesLike) -> Any:
     """Draw a tile as an inverted circ piece."""
     return _plot_as(tile, 4)
 
 
-def plotTetrahedron(tile: Any) -> Any:
+def plotTetrahedron(tile: TilesLike) -> Any:
     """Draw a tile as a tetrahedron."""
     return _plot_as(tile, 5)
 

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from magtense_cyl.constants import MagnetType, TileType
-from magtense_cyl.engine.curves import SplineCurve, saturating_table
+from magtense_cyl.constants import Array, MagnetType
 from magtense_cyl.errors import TileError, warn
-from magtense_cyl.matlab.arguments import Floats, check_count, numbers, structs
+from magtense_cyl.matlab.arguments import check_count, numbers, structs
+from magtense_cyl.physics.curves import SplineCurve, saturating_table
+from magtense_cyl.physics.iteration.materials import iterated
 from magtense_cyl.structs.records import Record
 from magtense_cyl.structs.values import is_empty
 from magtense_cyl.tiles import Tiles
@@ -17,12 +18,12 @@ _STEEL_SLOPE = 2900.0
 _STEEL_SATURATION = 1.73e6
 
 
-def _state_function(H: Floats, M: Floats) -> SimpleNamespace:
+def _state_function(H: Array, M: Array) -> SimpleNamespace:
     T = np.array([200.0, 300.0, 400.0])
     return SimpleNamespace(nT=len(T), nH=len(H), T=T, H=H, M=np.tile(M, (len(T), 1)))
 
 
-def _steel_table() -> tuple[Floats, Floats]:
+def _steel_table() -> tuple[Array, Array]:
     """Froehlich's law, aimed slightly above saturation so that the table's end is flat."""
     # Even steps near zero and a slowly growing step beyond keep the B-spline close to the table.
     H = 20 * np.sinh(np.linspace(0, np.arcsinh(3e6 / 20), 158))
@@ -54,7 +55,7 @@ def getStateFunctionSoftIron(name: Any = None) -> SimpleNamespace:
     return _state_function(*_steel_table())
 
 
-def _table(state: Record) -> tuple[Floats, Floats]:
+def _table(state: Record) -> tuple[Array, Array]:
     """H, and M with one row per temperature."""
     for name in "HM":
         if name not in state:
@@ -70,7 +71,7 @@ def _table(state: Record) -> tuple[Floats, Floats]:
     return H, M
 
 
-def _is_steel(H: Floats, M: Floats) -> bool:
+def _is_steel(H: Array, M: Array) -> bool:
     steel = np.array(_steel_table())
     return len(H) == steel.shape[1] and np.allclose([H, M], steel, rtol=1e-6, atol=0)
 
@@ -102,8 +103,7 @@ def curves_for(tiles: Tiles, stateFunction: Any, count: Any, T: float) -> list[S
     else:
         states = structs("stateFunction", stateFunction)
         check_count("nStateFunctions", count, len(states), "state functions")
-    bodies = ~np.isin(tiles.tile_type, (TileType.COIL, TileType.UNIFORM_FIELD))
-    users = np.flatnonzero(bodies & (tiles.magnet_type == MagnetType.SOFT) & (tiles.incl_it != 0))
+    users = np.flatnonzero(iterated(tiles) & (tiles.magnet_type == MagnetType.SOFT))
     curves = [SplineCurve(*_steel_table())] * len(states)
     indices, first = np.unique(tiles.stfcn_index[users], return_index=True)
     for index, user in zip(indices.tolist(), users[first].tolist(), strict=True):

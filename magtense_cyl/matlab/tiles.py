@@ -5,16 +5,18 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from magtense_cyl import geometry
-from magtense_cyl.builders.refinement import refine
-from magtense_cyl.constants import MagnetType, TileType
+from magtense_cyl.constants import Array, MagnetType, TileType
 from magtense_cyl.errors import TileError
-from magtense_cyl.matlab.arguments import Floats, numbers, one, structs, whole_number
-from magtense_cyl.structs import MagTile, StructArray, as_tiles, to_structs
+from magtense_cyl.matlab.arguments import numbers, one, structs, whole_number
+from magtense_cyl.physics.refinement import refine
+from magtense_cyl.solids import (
+    rotation_matrices,
+)
+from magtense_cyl.structs import MagTile, StructArray, TilesLike, as_tiles, to_structs
 from magtense_cyl.structs.extras import clone
 from magtense_cyl.structs.messages import field_names
 from magtense_cyl.structs.values import as_text, is_empty
-from magtense_cyl.tiles import Tiles, spheroid_angles
+from magtense_cyl.tiles import Tiles, geometry, spheroid_angles
 
 _Struct = TypeVar("_Struct")
 
@@ -32,13 +34,6 @@ MAGNET_TYPES = {
     "hard": MagnetType.HARD,
     "soft": MagnetType.SOFT,
     "soft_const_mur": MagnetType.SOFT_CONSTANT,
-}
-_COUNTS = {
-    TileType.SEGMENT: {"nr": 0, "ntheta": 1, "nz": 2},
-    TileType.PRISM: {"nx": 0, "ny": 1, "nz": 2},
-    TileType.AVERAGED_PRISM: {"nx": 0, "ny": 1, "nz": 2},
-    TileType.CIRC_PIECE: {"nz": 2},
-    TileType.INVERTED_CIRC_PIECE: {"nz": 2},
 }
 
 
@@ -74,19 +69,19 @@ def refinement_counts(tiles: Tiles, res: Any) -> NDArray[np.int64]:
     found = structs("res", res)
     one("res", found)
     counts = np.ones((len(tiles), 3), np.int64)
-    for kind, columns in _COUNTS.items():
-        rows = np.flatnonzero(tiles.tile_type == kind)
-        for name, column in columns.items() if rows.size else ():
+    for solid, rows, _ in geometry.by_solid(tiles):
+        columns = {f"n{name}": column for column, name in enumerate(solid.cuts) if name}
+        for name, column in columns.items():
             if is_empty(found[0].get(name)):
                 raise ValueError(
-                    f"res.{name} is missing: tile {rows[0]} has tileType {kind.value}, "
+                    f"res.{name} is missing: tile {rows[0]} has tileType {solid.tile_type.value}, "
                     f"which needs {', '.join(columns)}"
                 )
             counts[rows, column] = min(whole_number(f"res.{name}", found[0][name], 1), 2**62)
     return counts
 
 
-def refineTiles(tiles: Any, res: Any) -> StructArray:
+def refineTiles(tiles: TilesLike, res: Any) -> StructArray:
     """Each tile replaced by equal parts that keep its other fields, z running fastest.
 
     The struct `res` gives `nr`, `ntheta`, `nz` for cylinder segments, `nx`, `ny`, `nz` along the
@@ -96,12 +91,12 @@ def refineTiles(tiles: Any, res: Any) -> StructArray:
     return to_structs(refine(tiles, refinement_counts(tiles, res)))
 
 
-def getRotationMatrices(ang: Any) -> list[Floats]:
+def getRotationMatrices(ang: Any) -> list[Array]:
     """[Rx(ang[0]), Ry(ang[1]), Rz(ang[2])]. Their product turns a tile's local frame to global."""
-    return list(geometry.rotation_matrices(np.diag(numbers("ang", ang, (3,)))))
+    return list(rotation_matrices(np.diag(numbers("ang", ang, (3,)))))
 
 
-def getSpheroidRotAngles(tile: Any) -> tuple[Floats, Floats]:
+def getSpheroidRotAngles(tile: TilesLike) -> tuple[Array, Array]:
     """`(rotAngles, ax)`: the angles that turn a spheroid's axis onto v, and (vz, vy, -vx).
 
     With `rot_axis = 'symm'`, v is `tile.ax`. With 'c', v is Rz(ax[1]) Ry(ax[0]) Rz(ax[2]) e,
@@ -114,7 +109,7 @@ def getSpheroidRotAngles(tile: Any) -> tuple[Floats, Floats]:
         raise TileError(f"rot_axis must be 'symm' or 'c', not {kind!r}")
     if kind == "c":
         a, b, c = found.abc
-        last, middle, first = geometry.rotation_matrices([[0, 0, v[1]], [0, v[0], 0], [0, 0, v[2]]])
+        last, middle, first = rotation_matrices([[0, 0, v[1]], [0, v[0], 0], [0, 0, v[2]]])
         v = (last @ middle @ first)[:, 2 if a == b else 0 if b == c else 1]
     if not (np.isfinite(v).all() and v.any()):
         raise TileError(f"ax must give a finite, nonzero direction, not {found.ax.tolist()}")
@@ -125,13 +120,13 @@ class MagTenseTilesUtil:
     """Measures of tiles, for every solid."""
 
     @staticmethod
-    def getVolume(tiles: Any) -> Floats:
+    def getVolume(tiles: TilesLike) -> Array:
         """Volumes in cubic metres, (n,)."""
         with field_names():
             return geometry.volumes(as_tiles(tiles))
 
     @staticmethod
-    def getCenter(tiles: Any) -> Floats:
+    def getCenter(tiles: TilesLike) -> Array:
         """Centroids in the global frame, (n, 3)."""
         with field_names():
             return geometry.centroids(as_tiles(tiles))

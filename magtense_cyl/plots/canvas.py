@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from magtense_cyl.constants import Array
 from magtense_cyl.errors import import_extra
-from magtense_cyl.patches import Array
 from magtense_cyl.plots.meshes import unit_vectors
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from magtense_cyl.patches import Array
+from magtense_cyl.constants import Array
 from magtense_cyl.plots import canvas, meshes
 from magtense_cyl.tiles import Tiles
 

@@ -7,13 +7,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from magtense_cyl import geometry
-from magtense_cyl.constants import TileType
+from magtense_cyl.constants import Array
 from magtense_cyl.errors import TileError
-from magtense_cyl.patches import Array, Face
-from magtense_cyl.tiles import Tiles, from_arrays
+from magtense_cyl.solids import (
+    Dimensions,
+    Winding,
+    are,
+    rotation_matrices,
+    solid_of,
+)
+from magtense_cyl.solids.patches import Face
+from magtense_cyl.tiles import Tiles, from_arrays, geometry
 
-_SHAPE = "tile_type", "center_pos", "dev_center", "size", "vertices"
+_SHAPE = "tile_type", *Dimensions._fields
 _COIL_LOOPS = 5
 
 
@@ -72,9 +78,11 @@ def magnetization_arrows(tiles: Tiles, sizes: Array | None = None) -> tuple[Arra
         sizes = np.cbrt(np.abs(geometry.volumes(tiles)))
     middles, directions = label_points(tiles), np.array(tiles.M)
     # A coil's M is its current, and its arrow the direction of its moment.
-    coils = tiles.tile_type == TileType.COIL
-    directions[coils] = geometry.rotation_matrices(tiles.rot[coils])[..., 2] * tiles.M[coils, 2:]
-    sizes = np.where(coils, tiles.size[:, :2].max(axis=1), sizes)
+    coils = are(tiles.tile_type, Winding)
+    directions[coils] = rotation_matrices(tiles.rot[coils])[..., 2] * tiles.M[coils, 2:]
+    sizes = np.array(sizes)
+    for solid, rows, d in geometry.by_solid(tiles, coils):
+        sizes[rows] = solid.radius(d, solid.label_point(d))
     vectors = 0.7 * sizes[:, None] * unit_vectors(directions)
 
     arrows = [np.stack([middles, vectors], axis=1)]
@@ -87,13 +95,8 @@ def magnetization_arrows(tiles: Tiles, sizes: Array | None = None) -> tuple[Arra
 
 
 def label_points(tiles: Tiles) -> Array:
-    """Return a point in each tile: its centroid, unless that may lie in a segment's bore."""
-    points = geometry.centroids(tiles)
-    r0, theta0, z0 = tiles.center_pos.T
-    hollow = (tiles.tile_type == TileType.SEGMENT) & (r0 > 0.51 * tiles.dev_center[:, 0])
-    local = np.stack([r0 * np.cos(theta0), r0 * np.sin(theta0), z0], axis=1)
-    placed = tiles.offset + np.einsum("nij,nj->ni", geometry.rotation_matrices(tiles.rot), local)
-    return np.where(hollow[:, None], placed, points)
+    """Return a point in each tile for its arrow and number."""
+    return geometry.placed(tiles, lambda solid, d: solid.label_point(d))
 
 
 def unit_vectors(vectors: Array) -> Array:
@@ -103,11 +106,8 @@ def unit_vectors(vectors: Array) -> Array:
 
 
 def _angular_step(tiles: Tiles) -> float:
-    """The finest step that leaves the figure quick to turn. A sphere costs about six rings."""
-    round_solids = np.isin(
-        tiles.tile_type, (TileType.SPHERE, TileType.SPHEROID, TileType.ELLIPSOID)
-    )
-    rings = np.where(round_solids, 6, np.abs(tiles.dev_center[:, 1]) / math.tau)
+    """The finest step that leaves the figure quick to turn."""
+    rings = geometry.ask(tiles, lambda solid, d: solid.rings(d))
     cost = (rings * np.where(tiles.use_sym, 8, 1)).sum()
     return math.radians(7.5 if cost <= 100 else 15 if cost <= 600 else 30)
 
@@ -118,10 +118,11 @@ def _split_placement(tiles: Tiles) -> tuple[Tiles, Array, Array]:
     A segment's theta0 and z0 count as placement, so that the segments of a ring are one shape.
     """
     shapes = from_arrays(len(tiles), **{name: getattr(tiles, name) for name in _SHAPE})
-    segments = (tiles.tile_type == TileType.SEGMENT)[:, None]
-    theta0, z0 = np.where(segments, tiles.center_pos[:, 1:], 0).T
-    shapes.center_pos[segments[:, 0], 1:] = 0
-    rotations = geometry.rotation_matrices(tiles.rot + np.outer(theta0, (0, 0, 1)))
+    theta0, z0 = placement = np.empty((2, len(tiles)))
+    for solid, rows, d in geometry.by_solid(tiles):
+        bare, placement.T[rows] = solid.unplaced(d)
+        geometry.reshape(shapes, rows, bare)
+    rotations = rotation_matrices(tiles.rot + np.outer(theta0, (0, 0, 1)))
     return shapes, rotations, tiles.offset + z0[:, None] * rotations[..., 2]
 
 
@@ -141,10 +142,11 @@ def _local_mesh(tiles: Tiles, i: int, step: float) -> tuple[Array, Array]:
         corners = grid[:-1, :-1], grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:]
         quads.append(np.stack(corners, axis=2).reshape(-1, 4, 3))
         lines += _edges(face, grid)
-    if tiles.tile_type[i] == TileType.COIL:
+    if isinstance(solid := solid_of(tiles.tile_type[i]), Winding):
         angles = math.tau * _knots(math.tau, step)
         circle = np.stack([np.cos(angles), np.sin(angles), 0 * angles], axis=1)
-        radii = np.linspace(tiles.size[i, 0], tiles.size[i, 1], _COIL_LOOPS)
+        loops = solid.loops(geometry.dimensions(tiles, i))
+        radii = np.linspace(loops[0], loops[-1], _COIL_LOOPS)
         lines += [radius * circle for radius in radii]
     gap = np.full((1, 3), np.nan)
     outline = [np.empty((0, 3)), *(part for line in lines for part in (line, gap))]

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from magtense_cyl.patches import Array
-from magtense_cyl.plots import canvas, fields, meshes, solids
+from magtense_cyl.constants import Array
+from magtense_cyl.plots import canvas, fields, meshes
+from magtense_cyl.plots.tiles import draw_tiles
 from magtense_cyl.tiles import Tiles
 
 _ARROWS_ACROSS = 20
@@ -30,7 +31,7 @@ def overview(tiles: Tiles, points: Array, field: Array, name: str, unit: str) ->
     else:
         ax = figure.add_subplot(projection="3d", xlabel="x (m)", ylabel="y (m)", zlabel="z (m)")
         ax.computed_zorder = False  # or the tiles could hide the arrows in a bore
-        solids.draw_tiles(ax, tiles)
+        draw_tiles(ax, tiles)
         # Every k-th point of a grid would make stripes.
         shown = np.random.default_rng(0).permutation(len(points))[:_ARROWS_IN_SPACE]
         fields.draw_field(ax, points[shown], field[shown], label)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from magtense_cyl.patches import Array
+from magtense_cyl.constants import Array
 from magtense_cyl.plots import canvas
 
 COMSOL_LABEL = "COMSOL (MagTense authors)"

@@ -3,13 +3,14 @@
 from magtense_cyl.structs.fields import FIELDS, Field, check_field_name
 from magtense_cyl.structs.magtile import MagTile, StructArray, to_structs
 from magtense_cyl.structs.reading import as_tiles
-from magtense_cyl.structs.records import tile_variables
+from magtense_cyl.structs.records import TilesLike, tile_variables
 
 __all__ = [
     "FIELDS",
     "Field",
     "MagTile",
     "StructArray",
+    "TilesLike",
     "as_tiles",
     "check_field_name",
     "tile_variables",

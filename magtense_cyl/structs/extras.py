@@ -15,6 +15,11 @@ def _no_boundary_function(*_: Any) -> None:
     """Stands for the function handle in `bdryCdts`, which magnetostatics never calls."""
 
 
+# Pickles reach it through the public class.
+_no_boundary_function.__module__ = "magtense_cyl.matlab"
+_no_boundary_function.__qualname__ = "MagTile.bdryFun"
+
+
 def default_extras() -> dict[str, Any]:
     """The three fields of the default tile that do not affect its field."""
     return {

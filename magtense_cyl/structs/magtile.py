@@ -9,6 +9,7 @@ import numpy as np
 from magtense_cyl.structs.extras import clone, default_extras, same
 from magtense_cyl.structs.fields import FIELDS
 from magtense_cyl.structs.reading import as_tiles
+from magtense_cyl.structs.records import TilesLike
 
 _NAMES = list(FIELDS)
 _SPLIT = _NAMES.index("color")
@@ -22,6 +23,9 @@ class MagTile(SimpleNamespace):
     `M` stays as it is until the tile is iterated. Fields of your own may be added. Assigning a
     tile to a second name does not copy it as Matlab would; `copy()` does.
     """
+
+    __module__ = "magtense_cyl.matlab"  # for pickles
+    bdryFun = staticmethod(default_extras()["bdryCdts"].bdryFun)
 
     def __init__(self, **fields: Any) -> None:
         defaults = {
@@ -44,6 +48,8 @@ class MagTile(SimpleNamespace):
 class StructArray(list[MagTile]):
     """A list of tiles. As in Matlab, a list of one is that tile too: `tiles.M` is `tiles[0].M`."""
 
+    __module__ = "magtense_cyl.matlab"  # for pickles
+
     def _only(self, name: str) -> MagTile:
         if len(self) != 1 or name.startswith("_"):
             raise AttributeError(f"a list of {len(self)} tiles has no {name!r}; index it first")
@@ -56,7 +62,7 @@ class StructArray(list[MagTile]):
         setattr(self._only(name), name, value)
 
 
-def to_structs(tiles: Any) -> StructArray:
+def to_structs(tiles: TilesLike) -> StructArray:
     """One new `MagTile` for each tile, with any extra fields that it came with."""
     tiles = as_tiles(tiles)
     columns = []

@@ -11,7 +11,7 @@ from magtense_cyl.errors import TileError
 from magtense_cyl.structs.colors import named_color
 from magtense_cyl.structs.extras import extras_of
 from magtense_cyl.structs.fields import FIELDS, check_field_name, intended_field
-from magtense_cyl.structs.records import Record, tile_records
+from magtense_cyl.structs.records import Record, TilesLike, tile_records
 from magtense_cyl.structs.values import as_numbers, as_text, is_empty
 from magtense_cyl.tiles import Tile, Tiles, concatenate, from_arrays, take
 
@@ -95,7 +95,7 @@ def _origin(item: Any) -> int | None:
     return 0 if isinstance(item, Tiles) else None
 
 
-def as_tiles(tiles: Any) -> Tiles:
+def as_tiles(tiles: TilesLike) -> Tiles:
     """Tiles in any accepted form as a `Tiles`. A `Tiles` itself is returned, not copied.
 
     Accepted are `Tile` proxies, `MagTile` structs, dicts and namespaces with Matlab's field
@@ -119,3 +119,6 @@ def as_tiles(tiles: Any) -> Tiles:
     if len(parts) == 1:
         return parts[0]
     return concatenate(parts) if parts else from_arrays(0)
+
+
+Tiles._convert = staticmethod(as_tiles)

@@ -4,7 +4,7 @@ import dataclasses
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from magtense_cyl.structs.fields import FIELDS, intended_field
 from magtense_cyl.tiles import ATTRIBUTES, Tile, Tiles, from_arrays
 
 Record = Mapping[str, Any]
+
+TilesLike: TypeAlias = Tiles | Tile | SimpleNamespace | Record | np.void | Iterable[Any]
+"""Whatever holds tiles: a `Tiles`, one `Tile`, Matlab-style structs, or a list or array of them."""
 
 _MAX_DEPTH = 32
 _ALL_NAMES = {*FIELDS, "rot_axis", "ax", "bdryCdts"}

@@ -8,14 +8,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from magtense_cyl.constants import TileType
+from magtense_cyl.constants import Array
 from magtense_cyl.errors import warn
+from magtense_cyl.solids import (
+    are,
+)
+from magtense_cyl.solids.ellipsoid import Spheroid
 from magtense_cyl.tiles import axes, forms
 from magtense_cyl.tiles.attributes import ATTRIBUTES
 from magtense_cyl.tiles.forms import Rows
 
 if TYPE_CHECKING:
-    from magtense_cyl.tiles import Tiles
+    from magtense_cyl.tiles.container import Tiles
 
 
 def store(tiles: Tiles, name: str, entries: NDArray[Any], rows: Rows | None) -> None:
@@ -53,13 +57,13 @@ def _assign_plain(tiles: Tiles, name: str, value: Any) -> None:
 def _assign_rot(tiles: Tiles, name: str, value: Any) -> None:
     given, rows = forms.unpack(name, value, (3,), len(tiles.rot))
     where = ... if rows is None else rows
-    spheroid = tiles.tile_type[where] == TileType.SPHEROID.value
+    spheroid = are(tiles.tile_type[where], Spheroid)
     if np.count_nonzero(spheroid):
         given = np.where(spheroid[..., None], axes.spheroid_angles(given), given)
     tiles.rot[where] = given
 
 
-def _store_axes(tiles: Tiles, new: tuple[axes.Floats, ...], rows: Rows | None) -> None:
+def _store_axes(tiles: Tiles, new: tuple[Array, ...], rows: Rows | None) -> None:
     where = ... if rows is None else rows
     for array, axis in zip((tiles.u_ea, tiles.u_oa1, tiles.u_oa2), new, strict=False):
         array[where] = axis

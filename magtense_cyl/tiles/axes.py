@@ -3,34 +3,35 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
-Axes = tuple[Floats, Floats, Floats]
+from magtense_cyl.constants import Array
+
+Axes = tuple[Array, Array, Array]
 
 DECIMALS = 9
 """MagTense rounds its axes to this many decimals, and its results depend on that."""
 
 
-def _vectors(x: Any, y: Any, z: Any) -> Floats:
+def _vectors(x: Any, y: Any, z: Any) -> Array:
     vectors = np.empty((*x.shape, 3))
     vectors[..., 0], vectors[..., 1], vectors[..., 2] = x, y, z
     return vectors
 
 
-def length(vectors: Floats) -> Floats:
+def length(vectors: Array) -> Array:
     """The norms of vectors (..., 3), free of overflow and underflow."""
     return np.hypot.reduce(vectors, axis=-1)
 
 
-def transverse_axes(direction: Floats, u_ea: Floats) -> tuple[Floats, Floats]:
+def transverse_axes(direction: Array, u_ea: Array) -> tuple[Array, Array]:
     """MagTense's u_oa1 and u_oa2, not of unit length, for the `u_ea` made from `direction`."""
     along_x = (direction[..., 1] == 0) & (direction[..., 2] == 0)
     u_oa1 = np.cross(u_ea, _vectors(~along_x, along_x, 0)).round(DECIMALS)
     return u_oa1, np.cross(u_ea, u_oa1).round(DECIMALS)
 
 
-def axes_from_angles(angles: Floats) -> Axes:
+def axes_from_angles(angles: Array) -> Axes:
     """MagTense's (u_ea, u_oa1, u_oa2) for [polar, azimuth] of shape (2,) or (n, 2)."""
     (sin_p, sin_a), (cos_p, cos_a) = np.sin(angles).T, np.cos(angles).T
     x, y = sin_p * cos_a, sin_p * sin_a
@@ -41,12 +42,12 @@ def axes_from_angles(angles: Floats) -> Axes:
     )
 
 
-def random_angles(n: int, seed: Any) -> Floats:
+def random_angles(n: int, seed: Any) -> Array:
     """MagTense's random [polar, azimuth] for `n` tiles. They are not uniform on the sphere."""
     return np.random.default_rng(seed).random((n, 2)) * (np.pi, 2 * np.pi)
 
 
-def spheroid_angles(direction: ArrayLike) -> Floats:
+def spheroid_angles(direction: ArrayLike) -> Array:
     """The `rot` angles that turn local z onto directions (..., 3). Zero gives no rotation."""
     # Adding zero turns -0.0 into 0.0, whose arctangent would otherwise be a half turn.
     x, y, z = np.moveaxis(np.asarray(direction, np.float64) + 0.0, -1, 0)

@@ -10,7 +10,7 @@ from magtense_cyl.tiles import assignment, forms
 from magtense_cyl.tiles.attributes import ATTRIBUTES
 
 if TYPE_CHECKING:
-    from magtense_cyl.tiles import Tiles
+    from magtense_cyl.tiles.container import Tiles
 
 Init = TypeVar("Init", bound=Callable[..., None])
 

@@ -10,7 +10,7 @@ from magtense_cyl.tiles import assignment, forms
 from magtense_cyl.tiles.attributes import ATTRIBUTES
 
 if TYPE_CHECKING:
-    from magtense_cyl.tiles import Tiles
+    from magtense_cyl.tiles.container import Tiles
 
 
 class Tile:
@@ -19,6 +19,8 @@ class Tile:
     Reading an attribute gives a view. Writing one stores the value as it is: an axis is not
     normalised, `M` does not follow, and a spheroid's `rot` is taken as angles.
     """
+
+    __module__ = "magtense_cyl.magstatics"  # for pickles
 
     _parent: Tiles
     _index: int
@@ -49,9 +51,7 @@ class Tile:
 
     def copy(self) -> Tiles:
         """This tile alone, as a new `Tiles`."""
-        from magtense_cyl.tiles import take  # that module imports this one
-
-        return take(self._parent, self._index)
+        return self._parent._take(self._index)
 
     def __add__(self, other: Tiles | Tile) -> Tiles:
         return self.copy().__add__(other)

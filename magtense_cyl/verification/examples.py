@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from magtense_cyl.constants import MU0
-from magtense_cyl.engine.fields import H_field
-from magtense_cyl.patches import Array
+from magtense_cyl.constants import MU0, Array
+from magtense_cyl.physics.fields import H_field
 from magtense_cyl.tiles import Tiles, from_arrays
 from magtense_cyl.verification.surface_charge import Segment
 

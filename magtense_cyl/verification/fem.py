@@ -8,12 +8,11 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from magtense_cyl import comsol
-from magtense_cyl.builders.refinement import refine
-from magtense_cyl.constants import MU0, MagnetType, TileType
-from magtense_cyl.engine.fields import H_field
-from magtense_cyl.engine.solver import solve
-from magtense_cyl.patches import Array
+from magtense_cyl.constants import MU0, Array, MagnetType, TileType
+from magtense_cyl.files import comsol
+from magtense_cyl.physics.fields import H_field
+from magtense_cyl.physics.iteration.solver import solve
+from magtense_cyl.physics.refinement import refine
 from magtense_cyl.tiles import Tiles, from_arrays, spheroid_angles
 from magtense_cyl.verification.examples import EXAMPLE_1, EXAMPLE_2, Vector, magnetization
 

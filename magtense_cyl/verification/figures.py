@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from magtense_cyl.constants import MU0
-from magtense_cyl.patches import Array
+from magtense_cyl.constants import MU0, Array
 from magtense_cyl.plots import canvas
 from magtense_cyl.plots.profiles import COMSOL_LABEL, COMSOL_STYLE, NORM_LABEL
 from magtense_cyl.verification.examples import EXAMPLE_1, LIMITS, Comparison

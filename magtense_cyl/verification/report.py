@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from magtense_cyl import comsol
+from magtense_cyl.files import comsol
 from magtense_cyl.verification import examples, fem, figures
 
 Say = Callable[[str], None]

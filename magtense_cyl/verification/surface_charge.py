@@ -10,9 +10,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from magtense_cyl.constants import Array
+
 Range = tuple[float, float]
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(14)

@@ -16,6 +16,8 @@ RUNNER = """\
 import subprocess as _subprocess, sys as _sys, warnings as _warnings
 from magtense_cyl import MagtenseWarning as _MagtenseWarning
 
+pytestmark = pytest.mark.slow
+
 _warnings.simplefilter("error", _MagtenseWarning)
 
 def _command(arguments):

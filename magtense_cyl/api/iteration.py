@@ -1,0 +1,138 @@
+"""`iterate_magnetization`: the solver with MagTense's arguments."""
+
+import os
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from magtense_cyl.constants import MagnetType
+from magtense_cyl.errors import warn
+from magtense_cyl.files import load_curve
+from magtense_cyl.physics.curves import Curve, SplineCurve, saturating_table
+from magtense_cyl.physics.fields import accept
+from magtense_cyl.physics.iteration.materials import iterated
+from magtense_cyl.physics.iteration.oversights import MAGNET_MU_R, warn_about
+from magtense_cyl.physics.iteration.solver import solve
+from magtense_cyl.structs import TilesLike
+from magtense_cyl.tiles import Tiles
+
+_DEFAULT_MU_R = 20
+_SHIM_MU_R = 100
+"""What the shims of a `HalbachCylinder` carry without the user asking for it."""
+
+
+def iterate_magnetization(
+    tiles: TilesLike,
+    max_error: float = 1e-5,
+    max_it: int = 500,
+    T: float = 300.0,
+    mu_r: float = _DEFAULT_MU_R,
+    *,
+    curves: Any = None,
+    workers: int | None = None,
+    progress: bool = False,
+    memory: float | None = None,
+) -> Tiles:
+    """Give every tile the magnetization that its material has in the field of all tiles.
+
+    `M` and `M_rel` of a `Tiles` are replaced, and the same object is returned; structs are
+    converted and stay as they are. Tiles with `incl_it = 0`, coils and applied fields keep their
+    `M`; that of the others is discarded. After an error or Ctrl-C nothing has changed.
+
+    Args:
+        tiles: A `Tiles`, or Matlab-style structs.
+        max_error: Bound on the residual |M - M(H)| of each tile, relative to the largest |M|
+            among the magnets or among the soft tiles. Missing it gives a `ConvergenceWarning`.
+        max_it: The most Newton steps. Linear materials normally need one.
+        T: Temperature in kelvin, for curves that have several.
+        mu_r: Without `curves`, tiles of `magnet_type` 2 have this permeability up to 2.1 T.
+        curves: One curve, or a list in which `stfcn_index` counts from 1. Each is a `Curve`, the
+            path of a file for `load_curve`, or a pair of arrays (H, M) in A/m.
+        workers: Threads for the kernels; by default `OMP_NUM_THREADS`, or all usable cores.
+        progress: Show a progress bar on standard error.
+        memory: Bytes for the interaction matrix and its factors. The default is 4 GiB, or half
+            of the free memory if that is less. Larger problems are solved matrix-free.
+    """
+    tiles, _ = accept(tiles)
+    max_error, max_it, T, mu_r = map(_unboxed, (max_error, max_it, T, mu_r))
+    default = SplineCurve(*saturating_table(mu_r))
+    laws = [default] if curves is None else _as_curves(curves)
+    _check_choice_of_curve(tiles, mu_r, curves is not None)
+    solution = solve(
+        tiles,
+        curves=laws,
+        max_error=max_error,
+        max_it=max_it,
+        T=T,
+        workers=workers,
+        progress=progress,
+        memory=memory,
+    )
+    # One call, so that Ctrl-C cannot fall between the two.
+    vars(tiles).update(_M=solution.M, _M_rel=solution.M_rel)
+    return tiles
+
+
+def _unboxed(value: Any) -> Any:
+    """The number in an array of one, as `np.load` and `loadmat` give; anything else as it is."""
+    is_boxed = hasattr(value, "__array__") and np.asarray(value).size == 1
+    return np.asarray(value).item() if is_boxed else value
+
+
+def _check_choice_of_curve(tiles: Tiles, mu_r: float, own_curves: bool) -> None:
+    """Warn where a permeability or curve was given in a place that does not use it."""
+    free, kind, own = iterated(tiles), tiles.magnet_type, tiles.mu_r_ea
+    if own_curves:
+        if mu_r != _DEFAULT_MU_R:
+            warn(f"mu_r = {mu_r} is not used, since curves are given")
+        if not (kind == MagnetType.SOFT).any():
+            warn("the curves are not used, since no tile has magnet_type 2")
+    elif mu_r != _DEFAULT_MU_R:
+        warn_about(
+            free & (kind == MagnetType.SOFT_CONSTANT) & (own == 1),
+            f"mu_r_ea is 1, so the tile acts as air; mu_r = {mu_r} applies to magnet_type 2 only",
+        )
+    else:
+        shim = (own == _SHIM_MU_R) & (tiles.mu_r_oa == own)
+        warn_about(
+            free & (kind == MagnetType.SOFT) & (own > MAGNET_MU_R) & (own != mu_r) & ~shim,
+            f"mu_r_ea {{0:g}} is not used: magnet_type 2 follows the curve of mu_r = {mu_r}; "
+            "pass mu_r={0:g}, or use magnet_type 3",
+            own,
+        )
+
+
+def _as_curves(curves: Any) -> list[Curve]:
+    several = isinstance(curves, Iterable) and not isinstance(curves, (str, Mapping))
+    items = list(curves) if several else [curves]
+    if items and _is_vector(items[0]):
+        items = [curves]
+    result = []
+    for number, item in enumerate(items, 1):
+        if isinstance(item, (str, os.PathLike)):
+            item = load_curve(item)
+        result.append(item if isinstance(item, Curve) else _from_arrays(number, item))
+    return result
+
+
+def _is_vector(value: Any) -> bool:
+    return isinstance(value, Iterable) and isinstance(next(iter(value), None), Real)
+
+
+def _from_arrays(number: int, arrays: Any) -> Curve:
+    if not (isinstance(arrays, (tuple, list, np.ndarray)) and len(arrays) in (2, 3)):
+        raise TypeError(
+            f"curve {number} must be a Curve, a path, or arrays (H, M), not {arrays!r:.60}"
+        )
+    try:
+        curve = Curve(*arrays)
+    except ValueError as error:
+        raise ValueError(f"curve {number}: {error}") from None
+    if 0 < curve.M.max() < 10 < curve.H[-1]:
+        raise ValueError(
+            f"curve {number}: M reaches only {curve.M.max():g} A/m. For B in tesla, pass "
+            "Curve.from_BH(H, B); if M is meant, Curve(H, M)"
+        )
+    return curve

@@ -1,0 +1,51 @@
+"""Every public name of `magtense_cyl` itself."""
+
+from magtense_cyl.api.iteration import iterate_magnetization
+from magtense_cyl.constants import MU0
+from magtense_cyl.errors import (
+    AccuracyWarning,
+    ConvergenceWarning,
+    EdgeWarning,
+    FallbackWarning,
+    MagtenseWarning,
+    TileError,
+    UnmagnetizedWarning,
+)
+from magtense_cyl.files import load_curve, load_tiles, save_tiles
+from magtense_cyl.physics.curves import Curve
+from magtense_cyl.physics.fields import B_field, H_field, H_gradient, field_tensor
+from magtense_cyl.physics.forces.loads import assembly_forces, force_torque
+from magtense_cyl.physics.refinement import refine
+from magtense_cyl.structs import TilesLike
+from magtense_cyl.tiles import Tiles
+from magtense_cyl.tiles.builders.cylinder import cylinder_tile
+from magtense_cyl.tiles.builders.magpylib import from_magpylib
+from magtense_cyl.tiles.builders.ring import halbach_ring
+
+__all__ = [
+    "MU0",
+    "AccuracyWarning",
+    "B_field",
+    "ConvergenceWarning",
+    "Curve",
+    "EdgeWarning",
+    "FallbackWarning",
+    "H_field",
+    "H_gradient",
+    "MagtenseWarning",
+    "TileError",
+    "Tiles",
+    "TilesLike",
+    "UnmagnetizedWarning",
+    "assembly_forces",
+    "cylinder_tile",
+    "field_tensor",
+    "force_torque",
+    "from_magpylib",
+    "halbach_ring",
+    "iterate_magnetization",
+    "load_curve",
+    "load_tiles",
+    "refine",
+    "save_tiles",
+]

@@ -1,0 +1,1 @@
+"""What MagTense's modules share: its tensors, grids and meshes."""

@@ -1,0 +1,1 @@
+"""Fields, forces, materials and solvers, computed with the engine."""

@@ -1,0 +1,218 @@
+"""The field, its gradient and its tensor at any points."""
+
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from magtense_cyl.constants import MU0, Array, MagnetType
+from magtense_cyl.engine.arrays import box_rows, check_memory, check_out, vector_rows
+from magtense_cyl.engine.evaluate import run_locally
+from magtense_cyl.engine.job import FELL_BACK, ON_EDGE, Flags, Job, Quantity
+from magtense_cyl.engine.schedule import worker_count
+from magtense_cyl.engine.sources import Sources
+from magtense_cyl.errors import EdgeWarning, FallbackWarning, TileError, UnmagnetizedWarning, warn
+from magtense_cyl.solids import (
+    SOLIDS,
+)
+from magtense_cyl.structs import TilesLike, as_tiles
+from magtense_cyl.structs.messages import field_names
+from magtense_cyl.tiles import Tiles
+
+
+def H_field(
+    tiles: TilesLike,
+    points: ArrayLike,
+    method: str = "auto",
+    *,
+    workers: int | None = None,
+    obs_size: ArrayLike | None = None,
+    executor: Any = None,
+    out: Array | None = None,
+    progress: bool = False,
+) -> Array:
+    """The field H in A/m of the tiles' present `M`, inside them as well as outside.
+
+    On a face the value is the mean of both sides. On an edge, where the true field diverges,
+    it is finite and an `EdgeWarning` counts such points.
+
+    Args:
+        tiles: A `Tiles`, or Matlab-style structs.
+        points: In metres, of shape (..., 3). The result has the same shape.
+        method: "auto" for the tuned kernels, "paper" for the published formulas on segments.
+        workers: Threads; by default `OMP_NUM_THREADS`, or else all usable cores. With an
+            executor, how many chunks it can work on at once.
+        obs_size: Edges of the box about each point that averaged prisms (type 8) use.
+        executor: A `concurrent.futures.Executor` or a Dask `Client` to do the work.
+        out: A C-ordered float64 array, such as a memory map, to fill and return.
+        progress: Show a progress bar on standard error.
+    """
+    return compute(Quantity.H, tiles, points, method, workers, progress, obs_size, executor, out)
+
+
+def B_field(
+    tiles: TilesLike,
+    points: ArrayLike,
+    method: str = "auto",
+    *,
+    workers: int | None = None,
+    obs_size: ArrayLike | None = None,
+    executor: Any = None,
+    out: Array | None = None,
+    progress: bool = False,
+) -> Array:
+    """The flux density mu0 (H + M) in tesla. Arguments and conventions are as for `H_field`."""
+    B = compute(Quantity.B, tiles, points, method, workers, progress, obs_size, executor, out)
+    B *= MU0
+    return B
+
+
+def H_gradient(
+    tiles: TilesLike,
+    points: ArrayLike,
+    method: str = "auto",
+    *,
+    workers: int | None = None,
+    executor: Any = None,
+    out: Array | None = None,
+    progress: bool = False,
+) -> Array:
+    """The gradient in A/m², of shape (..., 3, 3): entry [i, j] is dH_i/dx_j.
+
+    It is symmetric and traceless. On a face it is the mean of both sides, without the jump
+    of H itself. Averaged prisms (type 8) have none. Arguments are as for `H_field`.
+    """
+    return compute(Quantity.GRADIENT, tiles, points, method, workers, progress, None, executor, out)
+
+
+def field_tensor(
+    tiles: TilesLike,
+    points: ArrayLike,
+    method: str = "auto",
+    *,
+    workers: int | None = None,
+    obs_size: ArrayLike | None = None,
+    executor: Any = None,
+    out: Array | None = None,
+    progress: bool = False,
+    flux_inside: ArrayLike = False,
+) -> Array:
+    """Each tile's tensor K on the global axes, of shape (n, ..., 3, 3), such that H = K M.
+
+    K is dimensionless and symmetric, with trace -1 inside the solid and 0 outside. Where
+    `flux_inside` (one flag, or one for each tile) is set, the tensor gives B/mu0 instead.
+    Other arguments are as for `H_field`.
+    """
+    return compute(
+        Quantity.TENSOR, tiles, points, method, workers, progress, obs_size, executor, out,
+        flux_inside,
+    )  # fmt: skip
+
+
+def magnetization_at(tiles: TilesLike, points: ArrayLike, *, workers: int | None = None) -> Array:
+    """The magnetization in A/m at the points: zero in air, and half of a tile's on its face."""
+    return compute(Quantity.M, tiles, points, "auto", workers)
+
+
+def accept(given: TilesLike) -> tuple[Tiles, Sources]:
+    """Tiles in any accepted form, checked. Errors about structs also name the struct's field."""
+    tiles = as_tiles(given)
+    if tiles is given:
+        return tiles, Sources.from_tiles(tiles)
+    with field_names():
+        return tiles, Sources.from_tiles(tiles)
+
+
+def warn_if_unmagnetized(tiles: Tiles) -> None:
+    """Warn of magnets that have a remanence but no `M`, as Matlab structs do until iterated."""
+    M = tiles.M
+    idle = (M[:, 0] == 0) & (M[:, 1] == 0) & (M[:, 2] == 0)
+    if not np.count_nonzero(idle):
+        return
+    idle &= (tiles.M_rem != 0) & (tiles.magnet_type == MagnetType.HARD) & (tiles.incl_it != 0)
+    if count := np.count_nonzero(idle):
+        warn(
+            f"{count} of {tiles.n} tiles (the first is tile {np.argmax(idle)}) have a remanence "
+            "but M = 0, so they give no field: iterate the magnetization first, or set M",
+            UnmagnetizedWarning,
+        )
+
+
+def compute(
+    quantity: Quantity,
+    tiles: TilesLike,
+    points: ArrayLike,
+    method: str = "auto",
+    workers: int | None = None,
+    progress: bool = False,
+    obs_size: ArrayLike | None = None,
+    executor: Any = None,
+    out: Array | None = None,
+    flux_inside: ArrayLike = False,
+    order: Literal["C", "F"] = "C",
+) -> Array:
+    """Any field call, with its checks and warnings. `order` is that of a new result."""
+    if method not in ("auto", "paper"):
+        raise ValueError(f"method must be 'auto' or 'paper', not {method!r}")
+    if workers is not None:
+        worker_count(workers)
+    tiles, sources = accept(tiles)
+    if quantity is Quantity.GRADIENT:
+        _check_has_gradient(tiles, method)
+    rows, leading = vector_rows(points, "points")
+    boxes = None if obs_size is None else box_rows(obs_size, leading)
+    flat = quantity.shape(sources.n, len(rows))
+    shape = (*leading, *flat[1:]) if quantity.summed else (sources.n, *leading, 3, 3)
+    if out is None:
+        advice = "; field calls need no tensor, and `out=` takes a memory map"
+        check_memory(flat, "the result" if quantity.summed else "the tensor", advice)
+        values = np.empty(flat, order=order)
+    else:
+        check_out(out, shape, rows)
+        values = np.asarray(out).reshape(flat)
+    if sources.maybe_idle and quantity.summed and quantity is not Quantity.M:
+        warn_if_unmagnetized(tiles)
+
+    interior = np.empty(sources.n)
+    interior[:] = quantity is Quantity.B or flux_inside
+    if method == "paper":
+        from magtense_cyl.engine.paper_job import PaperJob
+
+        job: Job = PaperJob(quantity, sources, interior, tiles)
+    else:
+        job = Job(quantity, sources, interior)
+    if executor is None:
+        flags = run_locally(job, rows, boxes, values, workers, progress)
+    else:
+        from magtense_cyl.engine.remote import run_remotely
+
+        flags = run_remotely(job, rows, boxes, values, executor, workers, progress)
+    if np.count_nonzero(flags):
+        _report(flags)
+    return values.reshape(shape) if out is None else out
+
+
+def _check_has_gradient(tiles: Tiles, method: str) -> None:
+    for kind, solid in SOLIDS.items():
+        if solid.plain and len(rows := np.flatnonzero(tiles.tile_type == kind)):
+            raise TileError(
+                f"tile {rows[0]}: tile_type {kind}, the {solid.name}, has no gradient; "
+                f"use type {solid.plain.value}"
+            )
+    if method == "paper":
+        raise ValueError("the paper gives no gradient; use method='auto'")
+
+
+def _report(flags: Flags) -> None:
+    if count := np.count_nonzero(flags & FELL_BACK):
+        warn(
+            f"the paper's method is excluded or inaccurate at {count} of {len(flags)} points; "
+            "the tuned method was used there",
+            FallbackWarning,
+        )
+    if count := np.count_nonzero(flags & ON_EDGE):
+        warn(
+            f"{count} of {len(flags)} points lie on an edge or corner of a tile, where its field "
+            "diverges; the finite value there is a convention",
+            EdgeWarning,
+        )

@@ -1,0 +1,164 @@
+"""Tiles as the force integrals see them: every mirror image by itself, with its bounds."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from magtense_cyl.constants import Array
+from magtense_cyl.engine.evaluate import Quantity, evaluate
+from magtense_cyl.engine.sources import Sources
+from magtense_cyl.physics.forces.edges import Edges, edges_of, norm
+from magtense_cyl.physics.forces.quadrature import Indices
+from magtense_cyl.solids import (
+    Applied,
+    Winding,
+    are,
+    rotation_matrices,
+)
+from magtense_cyl.solids.patches import Face
+from magtense_cyl.tiles import Tiles, geometry, take
+
+_OVERLAP = 1e-4
+"""Solids may overlap by about this share of their thickness, as rounded input makes them."""
+
+_STENCIL = np.vstack([np.eye(3), -np.eye(3)])
+
+
+def explicit_images(tiles: Tiles) -> tuple[Tiles, Indices]:
+    """A copy in which each mirror image is a tile, and for each row the tile that it came from."""
+    parent = np.repeat(np.arange(tiles.n), np.where(tiles.use_sym, 8, 1))
+    images = take(tiles, parent)
+    for solid, rows, _ in geometry.by_solid(images):
+        images.tile_type[rows] = solid.plain or solid.tile_type
+    images.M[are(images.tile_type, Winding), :2] = 0
+    rows = np.flatnonzero(images.use_sym)
+    if len(rows):
+        mirrored = np.flatnonzero(tiles.use_sym).tolist()
+        pairs = [p for i in mirrored for p in geometry.mirror_images(tiles, i)]
+        signs, factor = (np.array(column) for column in zip(*pairs, strict=True))
+        # D (offset + R x) = D offset + (D R D) (D x), and angles mirror as axial vectors do.
+        images.offset[rows] *= signs
+        images.rot[rows] *= signs * signs.prod(axis=1, keepdims=True)
+        for solid, own, d in geometry.by_solid(images, images.use_sym != 0):
+            geometry.reshape(images, own, solid.mirrored(d, signs[np.searchsorted(rows, own)]))
+        images.use_sym[rows] = 0
+        images.M[rows] *= factor[:, None] * signs
+    return images, parent
+
+
+class Shape:
+    """The boundary of one solid, measured from its offset."""
+
+    def __init__(self, faces: list[Face], volume: float, radius: float) -> None:
+        self.faces, self._radius = faces, radius
+        points, areas, self.area = [], [], 0.0
+        self.normals: list[Array] = []
+        """For each face, a sample of its unit normals."""
+        for face in faces:
+            u, v = (np.linspace(0.003, 0.997, 4 + int(2 * abs(angle))) for angle in face.sweep)
+            point, area = (a.reshape(-1, 3) for a in face(u[:, None], v))
+            points.append(point)
+            areas.append(norm(area))
+            self.normals.append(area / areas[-1][:, None])
+            self.area += areas[-1].mean()
+        self.slack = _OVERLAP * 3 * volume / self.area
+        self.probes = np.concatenate(points) - 2 * self.slack * np.concatenate(self.normals)
+        """Points just under the surface."""
+
+    @cached_property
+    def edges(self) -> Edges:
+        """Where its field is singular."""
+        return edges_of(self.faces).distinct(self._radius)
+
+
+class Solids:
+    """Tiles without mirror images, and a name for each to use in messages."""
+
+    def __init__(self, tiles: Tiles, names: list[str], workers: int | None) -> None:
+        self.names, self._workers = names, workers
+        self.sources = Sources.from_tiles(tiles)
+        self.M, self.offset = self.sources.M, np.array(tiles.offset)
+        self._unmoved = tiles.copy()
+        self._unmoved.offset[:] = 0
+        self.frame = rotation_matrices(tiles.rot)
+        self.volume = geometry.volumes(tiles)
+        self.centroid = geometry.centroids(self._unmoved)
+        """Measured from the offset."""
+        self.centre = self.offset + self.centroid
+        self.radius = np.empty(tiles.n)
+        local = np.einsum("nji,nj->ni", self.frame, self.centroid)
+        self.filaments: dict[int, Array] = {}
+        """The radii of each coil's circles."""
+        for solid, rows, d in geometry.by_solid(tiles):
+            self.radius[rows] = solid.radius(d, local[rows])
+            if isinstance(solid, Winding):
+                self.filaments |= {i: solid.loops(geometry.dimensions(tiles, i)) for i in rows}
+        self.coil, self.applied = are(tiles.tile_type, Winding), are(tiles.tile_type, Applied)
+        self.dipole = self.volume[:, None] * self.M
+        for i, radii in self.filaments.items():
+            area = math.pi * (radii**2).sum()
+            self.dipole[i] = self.M[i, 2] * area * self.frame[i, :, 2]
+        self.moment = norm(self.dipole)
+        """Zero for uniform fields, and for all that has no field."""
+        self._shapes: dict[int, Shape] = {}
+
+    def shape(self, i: int) -> Shape:
+        """That of a solid with a volume."""
+        if i not in self._shapes:
+            faces = geometry.faces(self._unmoved, i)
+            self._shapes[i] = Shape(faces, self.volume[i], self.radius[i])
+        return self._shapes[i]
+
+    def edges(self, rows: Indices, origin: Array) -> Edges | None:
+        """Those of the solids among the rows, measured from `origin`."""
+        rows = rows[self.volume[rows] > 0]
+        parts = [self.shape(j).edges.moved(self.offset[j] - origin) for j in rows]
+        if len(parts) < 2:
+            return parts[0] if parts else None
+        return Edges.join(parts).distinct(self.radius[rows].max())
+
+    def edge_gap(self, i: int, j: int) -> float:
+        """Roughly the least distance from the edges of either solid to the other's surface."""
+        a, b, shift = self.shape(i), self.shape(j), self.offset[j] - self.offset[i]
+        pairs = (a.edges, b.probes + shift), (b.edges, a.probes - shift)
+        return min(edges.distance(points[:, None]).min() for edges, points in pairs)
+
+    def field(self, quantity: Quantity, rows: Any, points: Array) -> Array:
+        """The quantity from the rows at points (m, 3), with no warning about edges."""
+        sources = self.sources.take(rows)
+        return evaluate(quantity, sources, np.ascontiguousarray(points), self._workers)[0]
+
+    def field_size(self, rows: Indices, point: Array) -> Array:
+        """Roughly the size of each row's field near a point, were nothing to cancel."""
+        distance = np.maximum(norm(self.centre[rows] - point), self.radius[rows])
+        return self.moment[rows] / distance / distance / distance / math.tau
+
+    def inside(self, rows: Any, points: Array) -> Any:
+        """Whether each of the points (..., 3) lies in one of the solids, not merely on it."""
+        counters = self.sources.take(rows)
+        counters = counters.with_M(np.ones((counters.n, 3)))
+        count = evaluate(Quantity.M, counters, points.reshape(-1, 3), self._workers)[0][:, 0]
+        return count.reshape(points.shape[:-1]) > 0.75
+
+    def refuse_overlap(self, i: int, rows: Indices, points: Array) -> None:
+        """Raise ValueError if solid i and one of the rows share a ball about one of the points."""
+        points = points[self.inside([i], points)]
+        if len(points):
+            points = points[self.inside(rows, points)]
+        if not len(points):
+            return
+        balls = points[:, None] + self.shape(i).slack * _STENCIL
+        balls = balls[self.inside([i], balls).all(axis=1)]
+        for j in rows:
+            if self.inside([j], balls).all(axis=1).any():
+                raise self.overlap_error(i, j)
+
+    def overlap_error(self, i: int, j: int) -> ValueError:
+        """The error for two rows that occupy the same space."""
+        first, second = (self.names[k] for k in sorted((i, j)))
+        return ValueError(
+            f"{first} and {second} overlap, so there is no force between them to compute; "
+            "bodies may touch, but not enter each other"
+        )

@@ -1,0 +1,1 @@
+"""The one-point method of `iterate_magnetization`."""

@@ -1,0 +1,70 @@
+"""The field that tiles give at each other's collocation points: H = K M."""
+
+import numpy as np
+
+from magtense_cyl.constants import Array
+from magtense_cyl.engine.evaluate import evaluate
+from magtense_cyl.engine.job import ON_EDGE, Flags, Job, Quantity
+from magtense_cyl.engine.schedule import run_on_threads, slices
+from magtense_cyl.engine.sources import Sources
+
+BYTES_PER_PAIR = 72
+ALL = slice(None)
+
+
+class Interaction:
+    """K, as a matrix if `store` is set, and otherwise from the kernels at every use."""
+
+    def __init__(self, sources: Sources, points: Array, workers: int, store: bool) -> None:
+        self.sources, self.points, self.workers = sources, points, workers
+        self.on_edges = 0
+        """At least this many of the points lie on an edge of a tile."""
+        self.matrix = self._assemble(ALL) if store else None
+        """The transpose of K: one row for each component of each source."""
+
+    def field(self, M: Array, rows: slice = ALL) -> Array:
+        """H at all points, from the tiles `rows` with the magnetizations M."""
+        if self.matrix is None:
+            sources = self.sources.take(rows).with_M(M)
+            H, on_edges = evaluate(Quantity.H, sources, self.points, self.workers)
+            self.on_edges = max(self.on_edges, on_edges)
+            return H
+        part = self.matrix[rows].reshape(M.size, -1)
+        H = np.zeros(part.shape[1])
+        for strip in slices(M.size, 3072):
+            H += M.reshape(-1)[strip] @ part[strip]
+        return H.reshape(-1, 3)
+
+    def jacobian(self, X: Array, rows: slice = ALL) -> Array:
+        """The block of I - X K within the tiles `rows`, as a new array in Fortran order."""
+        if self.matrix is None:
+            K = result = self._assemble(rows)
+        else:
+            K = self.matrix[rows, :, rows]
+            result = np.empty(K.shape)
+        n, minus_X = len(K), np.ascontiguousarray(-X[rows].transpose(0, 2, 1))
+        for strip in slices(n, 64):
+            old, new = (A[strip].reshape(-1, n, 3).transpose(1, 0, 2) for A in (K, result))
+            np.matmul(old, minus_X, out=new)
+        result.reshape(-1)[:: 3 * n + 1] += 1
+        return result.reshape(3 * n, 3 * n).T
+
+    def _assemble(self, rows: slice) -> Array:
+        sources, points = self.sources.take(rows), self.points[rows]
+        n = sources.n
+        job = Job(Quantity.MATRIX, sources, np.zeros(n))
+        matrix, flags = np.empty((n, 3, n, 3)), np.zeros(n, np.int8)
+
+        def collect(_: slice, new: Flags) -> None:
+            np.bitwise_or(flags, new, out=flags)
+
+        # Whole rows are contiguous, so the kernels write them in place.
+        step = max(job.PAIRS // (n * sources.cost), 1)
+        run_on_threads(
+            slices(n, step),
+            lambda strip: job.run(strip, points, None, matrix[strip]),
+            collect,
+            self.workers if n > step else 1,
+        )
+        self.on_edges = max(self.on_edges, int(np.count_nonzero(flags & ON_EDGE)))
+        return matrix

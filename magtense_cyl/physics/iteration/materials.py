@@ -1,0 +1,154 @@
+"""The material laws M(H), read from the tiles and checked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from magtense_cyl.constants import Array, MagnetType
+from magtense_cyl.errors import TileError, warn
+from magtense_cyl.physics.curves import Cubics, Curve
+from magtense_cyl.solids import (
+    Body,
+    are,
+)
+from magtense_cyl.tiles import Tiles
+from magtense_cyl.tiles.axes import length
+
+Mask = NDArray[np.bool_]
+
+_ROUNDED_AXIS = 1e-3
+"""An easy axis this close to unit length is taken as a rounded unit vector."""
+
+
+def iterated(tiles: Tiles) -> Mask:
+    """Which tiles take their M from a material law."""
+    return (tiles.incl_it != 0) & are(tiles.tile_type, Body)
+
+
+def times(matrices: Array, vectors: Array) -> Array:
+    """Each 3 x 3 matrix applied to its vector."""
+    return np.einsum("nij,nj->ni", matrices, vectors)
+
+
+def damped(X: Array, factor: Array | float) -> Array:
+    """(I + factor X)^-1: how a demagnetizing factor reduces the response of each tile."""
+    return np.asarray(np.linalg.inv(np.eye(3) + factor * X), np.float64)
+
+
+@dataclass(frozen=True)
+class Materials:
+    """M = remanence + susceptibility H, or else a curve along H, for each of n tiles."""
+
+    remanence: Array
+    susceptibility: Array
+    """(n, 3, 3); zero for tiles with a curve."""
+    steepest: Array
+    """The largest susceptibility, in size, that each tile can have."""
+    curve_index: NDArray[Any]
+    """The key in `curves`, or 0 for a linear law."""
+    curves: dict[int, Cubics]
+
+    @classmethod
+    def from_tiles(cls, tiles: Tiles, curves: Sequence[Curve], T: float) -> Self:
+        """The laws of all tiles. That of a frozen tile, coil or applied field is its present M."""
+        free, kind = iterated(tiles), tiles.magnet_type
+        hard, curved, constant = (free & (kind == value) for value in MagnetType)
+        known = "must be 1 (hard), 2 (soft, with a curve) or 3 (soft, constant permeability)"
+        _refuse(tiles, "magnet_type", free & ~(hard | curved | constant), known)
+        for name, users in (("mu_r_ea", hard | constant), ("mu_r_oa", hard)):
+            mu = getattr(tiles, name)
+            valid = np.isfinite(mu) & (mu > 0)
+            _refuse(tiles, name, users & ~valid, "must be a finite permeability above 0")
+        _refuse(tiles, "M_rem", hard & ~np.isfinite(tiles.M_rem), "is not finite")
+
+        along = np.where(hard | constant, tiles.mu_r_ea - 1, 0)
+        across = np.where(hard, tiles.mu_r_oa - 1, along)
+        M_rem = np.where(hard, tiles.M_rem, 0)
+        stored, unit = _easy_axes(tiles, (M_rem != 0) | (along != across))
+        susceptibility = (along - across)[:, None, None] * unit[:, :, None] * unit[:, None, :]
+        susceptibility += across[:, None, None] * np.eye(3)
+        steepest = np.maximum(np.abs(along), np.abs(across))
+
+        index = np.where(curved, tiles.stfcn_index, 0)
+        missing = curved & ((index < 1) | (index > len(curves)))
+        reason = f"names no curve; curves count from 1, and their number is {len(curves)}"
+        _refuse(tiles, "stfcn_index", missing, reason)
+        cubics = {}
+        for number in set(index[curved].tolist()):
+            try:
+                cubics[number] = law = curves[number - 1].cubics(T)
+            except ValueError as error:
+                raise ValueError(f"curve {number}: {error}") from None
+            steepest[index == number] = (law.coefficients[1:].sum(0) / np.diff(law.knots)).max()
+        remanence = np.where(free[:, None], M_rem[:, None] * stored, tiles.M)
+        return cls(remanence, susceptibility, steepest, index, cubics)
+
+    def take(self, rows: Any) -> Self:
+        """The laws of the tiles that an index array or slice selects."""
+        index = self.curve_index[rows]
+        curves = {number: law for number, law in self.curves.items() if number in index}
+        return type(self)(
+            self.remanence[rows], self.susceptibility[rows], self.steepest[rows], index, curves
+        )
+
+    def magnetization(self, H: Array) -> Array:
+        """M of each tile in the total field H."""
+        M = self.remanence + times(self.susceptibility, H)
+        for number, curve in self.curves.items():
+            rows = self.curve_index == number
+            M[rows] = _response(curve, length(H[rows]))[1][:, None] * H[rows]
+        return M
+
+    def tangent(self, H: Array, M: Array) -> Array:
+        """The matrices dM/dH for a Newton step from the iterate (H, M).
+
+        Along a saturated tile's field the true slope is near zero, and a step that trusts it
+        overshoots. As in primal-dual methods for total variation, the slope is trusted only as
+        far as the iterate's M already agrees with H; otherwise the secant is used. At the
+        solution this is the exact derivative.
+        """
+        X = self.susceptibility.copy()
+        for number, curve in self.curves.items():
+            rows = self.curve_index == number
+            h = length(H[rows])
+            F, secant, slope = _response(curve, h)
+            along_H = _divided(H[rows], h)
+            along_M = _divided(M[rows], np.maximum(F, length(M[rows])))
+            along_M = np.where((slope > secant)[:, None], along_H, along_M)
+            bend = (slope - secant)[:, None, None] * along_M[:, :, None] * along_H[:, None, :]
+            X[rows] = secant[:, None, None] * np.eye(3) + bend
+        return X
+
+
+def _divided(vectors: Array, lengths: Array) -> Array:
+    return vectors / np.where(lengths > 0, lengths, 1)[:, None]
+
+
+def _response(curve: Cubics, h: Array) -> tuple[Array, Array, Array]:
+    """M, M/H and dM/dH."""
+    F, slope = curve.evaluate(h)
+    return F, np.divide(F, h, out=slope.copy(), where=h > 0), slope
+
+
+def _refuse(tiles: Tiles, name: str, bad: Mask, reason: str) -> None:
+    if bad.any():
+        first = int(np.argmax(bad))
+        raise TileError(f"tile {first}: {name} {getattr(tiles, name)[first].tolist()} {reason}")
+
+
+def _easy_axes(tiles: Tiles, needed: Mask) -> tuple[Array, Array]:
+    """The direction of the remanence, rounded as it was stored, and the exact unit vector."""
+    axes = np.where(needed[:, None], tiles.u_ea, (0.0, 0.0, 1.0))
+    size = length(axes)
+    _refuse(tiles, "u_ea", ~(np.isfinite(size) & (size > 0)), "must be a finite, nonzero direction")
+    unit, scaled = axes / size[:, None], np.abs(size - 1) > _ROUNDED_AXIS
+    if scaled.any():
+        first = np.argmax(scaled)
+        warn(
+            f"tile {first}: u_ea {axes[first].tolist()} is not a unit vector; only its direction "
+            "is used, whereas MagTense would scale the remanence by its length"
+        )
+    return np.where(scaled[:, None], unit, axes), unit

@@ -1,0 +1,108 @@
+"""What every solid answers. All lengths and points are in its local frame."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from magtense_cyl.constants import Array, Indices, TileType
+from magtense_cyl.errors import TileError
+from magtense_cyl.solids.patches import Face
+
+
+class Dimensions(NamedTuple):
+    """The attributes that give a solid its shape: a row for each of n tiles, or one such row."""
+
+    center_pos: Array
+    dev_center: Array
+    size: Array
+    vertices: Array
+
+
+class Solid(ABC):
+    """A value of `tile_type`. Methods take n tiles at once, unless they say "one tile"."""
+
+    tile_type: ClassVar[TileType]
+    name: ClassVar[str]
+    sample: ClassVar[Mapping[str, Any]]
+    """The attributes of a tile about 1 m in size, on which the tests check the common laws."""
+    faults: ClassVar[Mapping[int, str]] = {}
+    """A message for each status code of fortran/solids/*/shapes.f90 that its check can give."""
+    cuts: ClassVar[tuple[str, str, str]] = ("", "", "")
+    """The names of the directions along which its parts are of its own type."""
+    plain: ClassVar[TileType | None] = None
+    """If it gives a mean field, and so no gradient or force: the type that gives the true one."""
+
+    @abstractmethod
+    def measure(self, d: Dimensions) -> tuple[Array, Array]:
+        """The volumes (n,) and the centroids (n, 3)."""
+
+    @abstractmethod
+    def faces(self, d: Dimensions) -> list[Face]:
+        """The boundary of one tile, with outward normals; none if it has no volume."""
+
+    @abstractmethod
+    def radius(self, d: Dimensions, centre: Array) -> Array:
+        """The radii of spheres about the centroids `centre` that hold the tiles."""
+
+    @abstractmethod
+    def mirrored(self, d: Dimensions, signs: Array) -> Dimensions:
+        """The solids of the points `signs` * p."""
+
+    def collocation_point(self, d: Dimensions) -> Array:
+        """Where each tile feels the field in `iterate_magnetization`: a point inside it."""
+        return self.measure(d)[1]
+
+    def label_point(self, d: Dimensions) -> Array:
+        """Where a drawing puts each tile's arrow and number."""
+        return self.measure(d)[1]
+
+    def rings(self, d: Dimensions) -> Array | float:
+        """How many full turns of curved faces a drawing of each tile costs."""
+        return 0
+
+    def unplaced(self, d: Dimensions) -> tuple[Dimensions, Array]:
+        """Shapes that tiles may share, and the turn about z and shift along z, (n, 2), of each."""
+        return d, np.zeros((len(d.size), 2))
+
+    def split(self, d: Dimensions, cell: Indices, counts: Indices) -> tuple[Dimensions, Array]:
+        """Part number `cell` of `counts` equal ones along `cuts`, and the shift of its origin."""
+        raise TileError(f"a {self.name} cannot be cut into parts")
+
+    def explain(self, fault: int, values: Mapping[str, Any]) -> str:
+        """The message for a status code, given the attributes of one tile."""
+        return self.faults[fault].format(**values)
+
+
+class Body(Solid):
+    """Matter, whose `M` is its magnetization."""
+
+
+class Centred(Solid):
+    """A solid that is its own mirror image in each plane of its frame."""
+
+    def mirrored(self, d: Dimensions, signs: Array) -> Dimensions:
+        return d
+
+
+class Bodiless(Centred):
+    """A source without a volume or a material."""
+
+    def measure(self, d: Dimensions) -> tuple[Array, Array]:
+        return np.zeros(len(d.size)), np.zeros((len(d.size), 3))
+
+    def faces(self, d: Dimensions) -> list[Face]:
+        return []
+
+
+class Winding(Solid):
+    """A conductor, whose `M[2]` is its current, anticlockwise about z."""
+
+    @abstractmethod
+    def loops(self, d: Dimensions) -> Array:
+        """The radii of the circles of one tile, each of which carries the current."""
+
+
+class Applied(Solid):
+    """A field that fills all space, whose `M` is its H."""
