@@ -10,7 +10,7 @@ ISA ?= $(or $(patsubst .venv-dev/editable-%,%,$(wildcard .venv-dev/editable-*)),
 ALL_ISAS := baseline,avx2,avx512
 export PIP_DISABLE_PIP_VERSION_CHECK = 1
 
-.PHONY: verify dev quick test lint docs pytest checked packages bench bench-magtense clean FORCE
+.PHONY: verify dev quick test lint docs pytest exhaustive checked packages bench bench-magtense clean FORCE
 .NOTPARALLEL:
 
 # The paper's two cases. FEM=folder adds the COMSOL comparison.
@@ -23,7 +23,7 @@ dev: .venv-dev/editable-$(ISA)
 	MESONPY_EDITABLE_VERBOSE=1 $(DEV)/python -c 'import magtense_cyl'
 
 quick: dev
-	OPENBLAS_NUM_THREADS=1 $(DEV)/pytest -q -n auto -m "not slow"
+	OPENBLAS_NUM_THREADS=1 $(DEV)/pytest -q -n auto -m "not slow and not exhaustive"
 
 test: lint docs packages checked pytest
 
@@ -41,12 +41,15 @@ docs: .venv/with-docs
 pytest: .venv/with-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile
 
+exhaustive: .venv/with-test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto -m exhaustive
+
 # The kernels' tests again, on a build with bounds checks.
 checked: .venv/with-test
 	rm -rf build/checked
 	$(BIN)/pip install -q --no-deps --target build/checked -Csetup-args=-Dchecked=true .
 	OPENBLAS_NUM_THREADS=1 PYTHONPATH=build/checked $(BIN)/pytest -q -n auto --dist loadfile \
-		-rfE -m "not slow" tests/solids tests/engine
+		-rfE -m "not slow and not exhaustive" tests/solids tests/engine
 
 packages: .venv/with-test
 	tools/check-packages .venv build/wheel/*.whl

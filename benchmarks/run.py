@@ -21,7 +21,7 @@ from magtense_cyl.engine.extension import instruction_sets
 from magtense_cyl.tiles import from_arrays, take
 
 HERE = Path(__file__).resolve().parent
-sys.path.append(str(HERE.parent / "tests"))
+sys.path.append(str(HERE.parent / "tests" / "support"))
 
 import references  # noqa: E402
 import solid_references  # noqa: E402

@@ -38,6 +38,8 @@ class Kernels:
 
     def __init__(self, instruction_set: str | None = None) -> None:
         usable = instruction_sets()
+        if not usable:
+            raise ImportError("this build has no kernels that this processor can run; reinstall")
         if instruction_set and instruction_set not in usable:
             raise ImportError(
                 f"MAGTENSE_CYL_ISA is {instruction_set!r}, but this build on this processor "
@@ -46,6 +48,10 @@ class Kernels:
         self.instruction_set = instruction_set or usable[-1]
         self.module = load(f"_kernels_{self.instruction_set}")
         self.record_length: int = self.module.initialise()
+
+    def sibling(self, name: str) -> ModuleType:
+        """Another of Meson's `vector_modules`, built for the same instruction set."""
+        return load(f"_{name}_{self.instruction_set}")
 
 
 kernels = Kernels(os.environ.get("MAGTENSE_CYL_ISA"))

@@ -28,7 +28,7 @@ class Solid(ABC):
     sample: ClassVar[Mapping[str, Any]]
     """The attributes of a tile about 1 m in size, on which the tests check the common laws."""
     faults: ClassVar[Mapping[int, str]] = {}
-    """A message for each status code of fortran/solids/*/shapes.f90 that its check can give."""
+    """A message for each status code of fortran/solids/shared/shapes.f90 that its check can give."""
     cuts: ClassVar[tuple[str, str, str]] = ("", "", "")
     """The names of the directions along which its parts are of its own type."""
     plain: ClassVar[TileType | None] = None
