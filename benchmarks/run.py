@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 import workloads
 
-from magtense_cyl.cli.main import main as command
+from magtense_cyl.cli import main as command
 from magtense_cyl.engine.extension import instruction_sets
 from magtense_cyl.tiles import from_arrays, take
 

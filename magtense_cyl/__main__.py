@@ -2,7 +2,7 @@
 
 import sys
 
-from magtense_cyl.cli.main import main
+from magtense_cyl.cli import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -10,7 +10,7 @@ import pytest
 from scipy.io import loadmat, savemat
 
 from magtense_cyl import MU0, H_field, load_tiles, save_tiles
-from magtense_cyl.cli.main import main
+from magtense_cyl.cli import main
 from magtense_cyl.files.points import load_points
 from magtense_cyl.physics import fields
 

@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose
 from scipy.io import loadmat, savemat
 
 from magtense_cyl import load_tiles, matlab, save_tiles
-from magtense_cyl.cli.main import main
+from magtense_cyl.cli import main
 from magtense_cyl.structs import MagTile, to_structs
 from magtense_cyl.verification.examples import EXAMPLE_1, EXAMPLE_2
 
@@ -53,7 +53,7 @@ def octave(script, folder, compat=COMPAT, **variables):
 
 
 def test_both_languages_have_the_same_functions():
-    python_only = {"MagTile", "as_tiles", "to_structs"}
+    python_only = {"MagTile", "StructArray", "as_tiles", "to_structs"}
     assert {path.stem for path in COMPAT.glob("*.m")} == set(matlab.__all__) - python_only
 
 

@@ -19,7 +19,7 @@ from magtense_cyl import (
     iterate_magnetization,
     refine,
 )
-from magtense_cyl.cli.main import main
+from magtense_cyl.cli import main
 from magtense_cyl.engine import extension
 
 POINTS = np.random.default_rng(0).normal(size=(4, 5, 3))

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from magtense_cyl import Curve, H_field, Tiles, load_tiles
-from magtense_cyl.cli.main import main
+from magtense_cyl.cli import main
 from magtense_cyl.halbach import HalbachCylinder
 from magtense_cyl.magstatics import Tile
 from magtense_cyl.matlab import MagTile, as_tiles

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from magtense_cyl.cli.main import main
+from magtense_cyl.cli import main
 from magtense_cyl.constants import MU0
 from magtense_cyl.files import comsol
 from magtense_cyl.verification import examples, fem, figures
