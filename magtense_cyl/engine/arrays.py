@@ -1,14 +1,13 @@
 """Checks on the arrays that go into and come out of a field call."""
 
 import math
-import os
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from magtense_cyl.constants import Array
+from magtense_cyl.engine.machine import available_memory
 
 _SURELY_FITS = 2**26  # bytes
 _ROWS_AT_A_TIME = 2**16
@@ -57,24 +56,6 @@ def box_rows(obs_size: ArrayLike, leading: tuple[int, ...]) -> NDArray[Any]:
     if rows.size and rows.min() < 0:
         raise ValueError(f"obs_size[{np.argmin(rows) // 3}] has a negative length")
     return np.broadcast_to(rows, (count, 3))
-
-
-def available_memory() -> float:
-    """In bytes: what the system can still give, within any limit on this process's group."""
-    limits = [math.inf]
-    if "SC_PHYS_PAGES" in getattr(os, "sysconf_names", ()):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    for path, label, unit in (
-        ("/proc/meminfo", "MemAvailable:", 1024),
-        ("/sys/fs/cgroup/memory.max", "", 1),
-        ("/sys/fs/cgroup/memory/memory.limit_in_bytes", "", 1),
-    ):
-        try:
-            text = Path(path).read_text()
-            limits.append(int(text[text.index(label) + len(label) :].split()[0]) * unit)
-        except (OSError, ValueError, IndexError):
-            continue
-    return min(limits)
 
 
 def check_memory(shape: tuple[int, ...], what: str, advice: str = "") -> None:

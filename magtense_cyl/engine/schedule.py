@@ -7,6 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from numbers import Integral
 from typing import Any, Protocol, TypeVar
 
+from magtense_cyl.engine.machine import usable_cores
+
 Chunk = TypeVar("Chunk")
 
 
@@ -23,9 +25,7 @@ def worker_count(workers: int | None = None) -> int:
         first = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
         if first.isdecimal() and int(first) > 0:
             return int(first)
-        if hasattr(os, "sched_getaffinity"):
-            return len(os.sched_getaffinity(0))
-        return os.cpu_count() or 1
+        return usable_cores()
     if isinstance(workers, bool) or not isinstance(workers, Integral) or workers < 1:
         raise ValueError(f"workers must be a positive integer or None, not {workers!r}")
     return int(workers)
