@@ -1,11 +1,12 @@
 """MagTense's coil: equally spaced circles in the plane z = 0."""
 
+import math
 from typing import ClassVar
 
 import numpy as np
 
 from magtense_cyl.constants import Array, TileType
-from magtense_cyl.solids.protocol import Bodiless, Dimensions, Winding
+from magtense_cyl.solids.protocol import Bodiless, Conductor, Dimensions, Winding
 
 
 class PlanarCoil(Bodiless, Winding):
@@ -18,8 +19,9 @@ class PlanarCoil(Bodiless, Winding):
         11: "size {size} must hold a coil's inner and outer radius, neither negative",
     }
 
-    def loops(self, d: Dimensions) -> Array:
-        return np.linspace(d.size[0], d.size[1], 100)
+    def conductors(self, d: Dimensions) -> list[Conductor]:
+        radii = np.linspace(d.size[0], d.size[1], 100).tolist()
+        return [Conductor((r, r), (0.0, math.tau), (0.0, 0.0), 1.0) for r in radii]
 
     def radius(self, d: Dimensions, centre: Array) -> Array:
         return d.size[:, :2].max(axis=1)

@@ -1,5 +1,6 @@
 """What every solid answers. All lengths and points are in its local frame."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, ClassVar, NamedTuple
@@ -75,8 +76,22 @@ class Solid(ABC):
         return self.faults[fault].format(**values)
 
 
-class Body(Solid):
-    """Matter, whose `M` is its magnetization."""
+class Matter(Solid):
+    """A magnetic material."""
+
+
+class Body(Matter):
+    """Matter whose `M` is its magnetization: uniform, and on the global axes."""
+
+
+class Cylindrical(Matter):
+    """Matter whose `M` and `u_ea` hold (radial, azimuthal, axial) parts about its own z axis."""
+
+    def magnetization(self, M: Array, points: Array) -> Array:
+        """The vectors at points (..., 3), in the local frame. On the axis only M[2] is left."""
+        across = points[..., 0] + 1j * points[..., 1]
+        across = across / np.maximum(np.abs(across), 1e-300) * (M[..., 0] + 1j * M[..., 1])
+        return np.stack(np.broadcast_arrays(across.real, across.imag, M[..., 2]), axis=-1)
 
 
 class Centred(Solid):
@@ -96,12 +111,30 @@ class Bodiless(Centred):
         return []
 
 
+class Conductor(NamedTuple):
+    """Turns spread evenly over a rectangle in (r, z), either side of which may have no length."""
+
+    r: tuple[float, float]
+    theta: tuple[float, float]
+    z: tuple[float, float]
+    turns: float
+
+    @property
+    def closed(self) -> bool:
+        """Whether its turns are whole circles."""
+        return self.theta[1] - self.theta[0] >= math.tau
+
+
 class Winding(Solid):
-    """A conductor, whose `M[2]` is its current, anticlockwise about z."""
+    """A coil, whose `M[2]` is the current in each turn, anticlockwise about z."""
 
     @abstractmethod
+    def conductors(self, d: Dimensions) -> list[Conductor]:
+        """Those of one tile, which are in series."""
+
     def loops(self, d: Dimensions) -> Array:
-        """The radii of the circles of one tile, each of which carries the current."""
+        """The inner radii of the conductors of one tile."""
+        return np.array([conductor.r[0] for conductor in self.conductors(d)])
 
 
 class Applied(Solid):
