@@ -17,11 +17,13 @@ _CARRY_BLAS = ("scipy.linalg", "scipy.special")
 _NO_LIMIT = nullcontext()
 _CORES = os.cpu_count() or math.inf
 
-# A library has one setting for the whole process, which calls on several threads have to share:
+# Most libraries have one setting for the whole process, which calls on several threads share:
 # the tightest limit holds, and the last call to end puts back what was there before the first.
 _lock = threading.RLock()
-_limits: dict[object, int] = {}
-_before: dict[str, int] = {}
+_limits: dict[object, tuple[int, int]] = {}
+"""For each open context, its thread and its limit."""
+_before: dict[tuple[str, int | None], int] = {}
+"""By library, and by thread if the library has a setting for each."""
 
 
 def blas_threads(workers: int | None, size: float = math.inf) -> AbstractContextManager[None]:
@@ -46,7 +48,7 @@ def _held(count: int) -> Iterator[None]:
     key = object()
     try:
         with _lock:
-            _limits[key] = count
+            _limits[key] = threading.get_ident(), count
             _apply()
         yield
     finally:
@@ -59,11 +61,20 @@ def _apply() -> None:
     with _lock:
         for library in _libraries(*(name in sys.modules for name in _CARRY_BLAS)):
             if now := library.get_num_threads():
-                wanted = min([_before.setdefault(library.filepath, now), *_limits.values()])
-                if wanted != now:
-                    library.set_num_threads(wanted)
-        if not _limits:
-            _before.clear()
+                _set(library, now)
+
+
+def _set(library: Any, now: int) -> None:
+    layer = getattr(library, "threading_layer", None)
+    per_thread = (library.internal_api, layer) == ("openblas", "openmp")
+    scope = threading.get_ident() if per_thread or library.internal_api == "mkl" else None
+    limits = [limit for thread, limit in _limits.values() if scope in (None, thread)]
+    key = library.filepath, scope
+    wanted = min(_before.setdefault(key, now), *limits) if limits else _before.pop(key, now)
+    if wanted != now:
+        library.set_num_threads(wanted)
+        if library.internal_api == "openblas":
+            library.clear_controlling_thread()  # or threadpoolctl would ignore the other threads
 
 
 @functools.cache

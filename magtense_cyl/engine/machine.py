@@ -25,7 +25,7 @@ def available_memory() -> float:
     if sys.platform == "win32":
         return _windows_memory()
     free = _labelled(_ROOT / "proc/meminfo").get("MemAvailable:", math.inf) * 1024
-    if "SC_PHYS_PAGES" in os.sysconf_names and (pages := os.sysconf("SC_PHYS_PAGES")) > 0:
+    if hasattr(os, "sysconf") and (pages := os.sysconf("SC_PHYS_PAGES")) > 0:
         free = min(free, pages * os.sysconf("SC_PAGE_SIZE"))
     return min([free, *map(_room_in, _cgroups(_ROOT, "memory"))])
 
