@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from magtense_cyl.constants import TileType
-from magtense_cyl.errors import TileError
-from magtense_cyl.tiles import assignment, forms, legacy, splitting
+from magtense_cyl.constants import Array, TileType
+from magtense_cyl.errors import TileError, warn
+from magtense_cyl.tiles import assignment, forms, geometry, legacy, motion, splitting
 from magtense_cyl.tiles.attributes import ATTRIBUTES
 from magtense_cyl.tiles.proxy import Tile
 
 if TYPE_CHECKING:
+    from scipy.spatial.transform import Rotation
+
     _Scalar = TypeVar("_Scalar", bound=np.generic)
 
     class _Stored(Generic[_Scalar]):
@@ -23,6 +25,20 @@ if TYPE_CHECKING:
 
         def __get__(self, tiles: Tiles, owner: type | None = None) -> NDArray[_Scalar]: ...
         def __set__(self, tiles: Tiles, value: ArrayLike | tuple[Any, Any] | None) -> None: ...
+
+
+class _Measured:
+    """A read-only result. Unlike a property, it yields to a user's attribute of the same name."""
+
+    def __init__(self, measure: Callable[[Tiles], Array]) -> None:
+        self._measure, self.__doc__ = measure, measure.__doc__
+
+    def __get__(self, tiles: Tiles | None, owner: type | None = None) -> Array:
+        if tiles is None:
+            return self  # type: ignore[return-value]
+        values = self._measure(tiles)
+        values.flags.writeable = False
+        return values
 
 
 class Tiles:
@@ -34,7 +50,8 @@ class Tiles:
     `easy_axis` is a vector and `mag_angle` a pair [polar, azimuth]; with neither, the axes are
     random with seed 42. A new object has `M = M_rem * u_ea`.
 
-    `a + b` and `sum([...])` join tiles. Pickling and `np.save` work too.
+    `a + b` and `sum([...])` join tiles. `tiles[i]` is a view of one tile, while `tiles[a:b]`,
+    `tiles[mask]` and `tiles[[i, j]]` are copies. Pickling and `np.save` work too.
     """
 
     __module__ = "magtense_cyl"  # for pickles
@@ -125,6 +142,34 @@ class Tiles:
     def n(self, value: int) -> None:
         self._n = _tile_count(value)
 
+    @_Measured
+    def volume(self) -> Array:
+        """Each tile's volume in m³, (n,), without its mirror images."""
+        volumes = geometry.volumes(self)
+        reason = "must be finite and not negative (see its size or dev_center)"
+        forms.refuse("volume", ~(np.isfinite(volumes) & (volumes >= 0)), volumes, None, reason)
+        return volumes
+
+    @_Measured
+    def centroid(self) -> Array:
+        """Each tile's centroid on the global axes, (n, 3), without its mirror images."""
+        return geometry.centroids(self)
+
+    def moved(self, shift: ArrayLike) -> Tiles:
+        """New tiles, displaced by `shift` in metres: one vector, or one for each tile.
+
+        Mirror images (`use_sym`) move along. They become tiles of their own, after the others.
+        """
+        return motion.moved(self, shift)
+
+    def rotated(self, rotation: Rotation, about: ArrayLike = (0, 0, 0)) -> Tiles:
+        """New tiles, turned by a scipy `Rotation` about the point `about`, or one for each tile.
+
+        The whole field turns: magnetization, material axes, currents and applied fields too.
+        Mirror images (`use_sym`) turn along. They become tiles of their own, after the others.
+        """
+        return motion.rotated(self, rotation, about)
+
     def set_easy_axis(
         self, val: ArrayLike | None = None, idx: int | slice | None = None, seed: int | None = 42
     ) -> None:
@@ -159,7 +204,9 @@ class Tiles:
     if not TYPE_CHECKING:  # a checker would take this as leave to assign any name
 
         def __setattr__(self, name: str, value: Any) -> None:
-            if name not in ATTRIBUTES and not name.startswith("_"):
+            if name in ("volume", "centroid"):
+                warn(f"assigning {name} only hides the measured one; the tiles stay as they are")
+            elif name not in ATTRIBUTES and not name.startswith("_"):
                 assignment.warn_if_mistaken(name)
             object.__setattr__(self, name, value)
 
@@ -190,11 +237,17 @@ class Tiles:
     def __len__(self) -> int:
         return self._n
 
-    def __getitem__(self, index: int) -> Tile:
+    @overload
+    def __getitem__(self, index: int | np.integer[Any]) -> Tile: ...
+    @overload
+    def __getitem__(self, index: slice | Sequence[int] | NDArray[Any]) -> Tiles: ...
+    def __getitem__(self, index: Any) -> Tile | Tiles:
+        if isinstance(index, (slice, list, range)) or getattr(index, "ndim", 0) == 1:
+            return take(self, index)
         if not isinstance(index, (int, np.integer)):
             raise TypeError(
-                f"tiles[i] takes one whole number, not {index!r:.60}; "
-                "for several tiles, use a list such as [tiles[0], tiles[2]]"
+                "tiles[...] takes one whole number, a slice, a list of whole numbers or a mask, "
+                f"not {index!r:.60}"
             )
         if not 0 <= index < self._n:
             raise IndexError(f"there is no tile {index} among {self._n} tiles, counted from 0")

@@ -5,11 +5,14 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from magtense_cyl.tiles import assignment, forms
 from magtense_cyl.tiles.attributes import ATTRIBUTES
 
 if TYPE_CHECKING:
+    from scipy.spatial.transform import Rotation
+
     from magtense_cyl.tiles.container import Tiles
 
 
@@ -32,6 +35,8 @@ class Tile:
         # Copying and numpy probe for private names, which must not be answered by the parent.
         if name.startswith("_") and name[1:] not in ATTRIBUTES:
             raise AttributeError(f"'Tile' object has no attribute {name!r}")
+        if name in ("volume", "centroid") and name not in vars(self._parent):
+            return getattr(self.copy(), name)[0]
         value = getattr(self._parent, name)
         return value[self._index] if isinstance(value, np.ndarray) else value
 
@@ -41,7 +46,9 @@ class Tile:
             if value is not None:
                 entry = forms.fit(name, value, ATTRIBUTES[name].shape, 1, row)
                 assignment.store(self._parent, name, entry, row)
-        elif isinstance(array := getattr(self._parent, name, None), np.ndarray):
+        elif isinstance(array := getattr(self._parent, name, None), np.ndarray) and (
+            array.flags.writeable
+        ):
             array[row] = value  # an array that the user attached to the parent
         else:
             raise AttributeError(
@@ -52,6 +59,14 @@ class Tile:
     def copy(self) -> Tiles:
         """This tile alone, as a new `Tiles`."""
         return self._parent._take(self._index)
+
+    def moved(self, shift: ArrayLike) -> Tiles:
+        """`Tiles.moved` of this tile alone."""
+        return self.copy().moved(shift)
+
+    def rotated(self, rotation: Rotation, about: ArrayLike = (0, 0, 0)) -> Tiles:
+        """`Tiles.rotated` of this tile alone."""
+        return self.copy().rotated(rotation, about)
 
     def __add__(self, other: Tiles | Tile) -> Tiles:
         return self.copy().__add__(other)

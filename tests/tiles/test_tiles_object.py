@@ -47,7 +47,7 @@ def test_sequence_of_proxies(tiles):
         with pytest.raises(IndexError):
             tiles[index]
     with pytest.raises(TypeError, match="one whole number"):
-        tiles[:2]
+        tiles[0, 1]
     assert str(Tiles(2)).splitlines()[1] == "Tile_1 with coordinates [0. 0. 0.]."
 
 

@@ -11,6 +11,7 @@ from magtense_cyl.constants import Array, TileType
 from magtense_cyl.errors import import_extra
 from magtense_cyl.tiles import Tiles, concatenate, from_arrays
 from magtense_cyl.tiles.axes import transverse_axes
+from magtense_cyl.tiles.motion import rotation_angles
 
 
 def _segment(dimension: Array) -> dict[str, Any]:
@@ -112,16 +113,5 @@ class _Magnet:
         u_oa1, u_oa2 = transverse_axes(u_ea, u_ea)
         material = {"M": M, "M_rem": remanence, "u_ea": u_ea, "u_oa1": u_oa1, "u_oa2": u_oa2}
         return from_arrays(
-            1, offset=position, rot=_angles(rotation), **self._solid(shape), **material
+            1, offset=position, rot=rotation_angles(rotation), **self._solid(shape), **material
         )
-
-
-def _angles(R: Array) -> list[float]:
-    """The angles for which R = Rx Ry Rz, accurate in gimbal lock too.
-
-    There the first angle is arbitrary, so the others are read from what it leaves of R.
-    """
-    x = math.atan2(-R[1, 2], R[2, 2])
-    middle = math.cos(x) * R[1] + math.sin(x) * R[2]
-    y = math.atan2(R[0, 2], math.hypot(R[1, 2], R[2, 2]))
-    return [x + 0.0, y + 0.0, math.atan2(middle[0], middle[1]) + 0.0]
