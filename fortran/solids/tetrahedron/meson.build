@@ -1,12 +1,15 @@
 solid_sources += files(
   'tetrahedron.f90',
   'tetrahedron_layout.f90',
+  '../../special/double_double.f90',
+  '../../special/double_double_math.f90',
 )
 
-# Meson does not follow Fortran's `include`. So it compiles a copy of the including file, which is
+# Meson does not follow `#include` in Fortran. So it compiles a copy of the including file, which is
 # renewed, with the included files beside it, whenever any of them changes.
 together = [
-  'tetrahedron_precisions.f90',
+  'tetrahedron_precisions.F90',
+  'real_series.inc',
   'tetrahedron_faces.inc',
   'tetrahedron_far.inc',
   'tetrahedron_near.inc',

@@ -1,13 +1,15 @@
 !> The tetrahedron: four uniformly charged triangles, in closed form.
 module tetrahedron
    use kinds, only: wp, eps
+   use wide_kinds, only: extended_works, quadruple
    use pairs, only: batch, pair_batch, want_inside
    use shapes, only: tile_input, tile_shape, set_extent, tetrahedron_kernel
    use grouping, only: lane_groups, group_lanes, next_group
    use tetrahedron_layout, only: corner, near, far, remote, starts_at
    use tetrahedron_double, only: sum_in_double => sum_faces
    use tetrahedron_extended, only: sum_in_extended => sum_faces
-   use tetrahedron_quadruple, only: sum_in_quadruple => sum_faces, six_volumes
+   use tetrahedron_quadruple, only: sum_in_quadruple => sum_faces
+   use tetrahedron_twofold, only: sum_in_twofold => sum_faces, six_volumes
    implicit none (type, external)
    private
    public :: describe_tetrahedron, tetrahedron_field
@@ -75,8 +77,11 @@ contains
          count = groups%count
          lane(:count) = groups%lane(:count)
          call sum_in_double(p, groups%key, count, lane)
-         if (count > 0) call sum_in_extended(p, groups%key, count, lane)
-         if (count > 0) call sum_in_quadruple(p, groups%key, count, lane)
+         if (count == 0) cycle
+         if (extended_works()) call sum_in_extended(p, groups%key, count, lane)
+         if (count > 0) call sum_in_twofold(p, groups%key, count, lane)
+         ! Two more digits, for needles thinner than about 1e-8 of their length.
+         if (count > 0 .and. quadruple /= wp) call sum_in_quadruple(p, groups%key, count, lane)
       end do
    end subroutine tetrahedron_field
 end module tetrahedron

@@ -1,4 +1,4 @@
-   ! The sum over a tetrahedron's faces, in reals of kind rp: see tetrahedron_precisions.f90.
+   ! The sum over a tetrahedron's faces, in any NUMBER: see tetrahedron_precisions.F90.
    !
    ! A face with outward normal n carries the charge M.n. Per unit charge, 4 pi times its field is
    ! (sum of t L) x n - omega n. Here t is the direction of an edge, L the integral of 1/R along
@@ -11,36 +11,36 @@
    private
    public :: sum_faces, six_volumes
 
-   integer, parameter :: chunk = 64  !! lanes at a time, so that a view stays close to the processor
+   integer, parameter :: chunk = CHUNK
    !> The largest estimates of the relative error that are accepted. The error itself reaches
    !> three times its estimate.
-   real(rp), parameter :: tensor_limit = 1.0e-13_rp, gradient_limit = 6.0e-12_rp
+   real(wp), parameter :: tensor_limit = 1.0e-13_wp, gradient_limit = 6.0e-12_wp
 
    type :: tetrahedron_view
-      real(rp) :: point(chunk, 3), vertex(chunk, 3, 4)
-      real(rp) :: rounding(chunk, 3), ell(chunk)  !! as in pair_batch; for near points only
-      real(rp) :: edge(chunk, 3, 6), length2(chunk, 6)
-      real(rp) :: normal(chunk, 3, 4)  !! outward, of twice the face's area
-      real(rp) :: line(chunk, 6)  !! L over the length of the edge
-      real(rp) :: slope(chunk, 3, 6)  !! the gradient of that
-      real(rp) :: angle(chunk, 4)  !! omega
-      real(rp) :: inside(chunk), on_edge(chunk)  !! as in pair_batch
-      real(rp) :: noise2(chunk)  !! the squared rounding error of the terms, in steps of the kind rp
+      NUMBER :: point(chunk, 3), vertex(chunk, 3, 4)
+      NUMBER :: rounding(chunk, 3), ell(chunk)  !! as in pair_batch; for near points only
+      NUMBER :: edge(chunk, 3, 6), length2(chunk, 6)
+      NUMBER :: normal(chunk, 3, 4)  !! outward, of twice the face's area
+      NUMBER :: line(chunk, 6)  !! L over the length of the edge
+      NUMBER :: slope(chunk, 3, 6)  !! the gradient of that
+      NUMBER :: angle(chunk, 4)  !! omega
+      NUMBER :: inside(chunk), on_edge(chunk)  !! as in pair_batch
+      NUMBER :: noise2(chunk)  !! the squared rounding error of the terms, in units of STEP
       integer :: n
       logical :: gradient
    end type tetrahedron_view
 
    !> For near points: the rays to the corners, and products of those to the ends of each edge.
    type :: corner_rays
-      real(rp) :: ray(chunk, 3, 4), r(chunk, 4)
-      real(rp) :: crossed(chunk, 3, 6), crossed2(chunk, 6), dotted(chunk, 6)
-      real(rp) :: off_edge(chunk, 6)  !! 0 if the edge holds the point, else 1
+      NUMBER :: ray(chunk, 3, 4), r(chunk, 4)
+      NUMBER :: crossed(chunk, 3, 6), crossed2(chunk, 6), dotted(chunk, 6)
+      NUMBER :: off_edge(chunk, 6)  !! 0 if the edge holds the point, else 1
    end type corner_rays
 
    !> For far points, which lie at r u from the centroid, with u a unit vector. In units of r,
    !> a corner is at w, and its distance from the point is 1 - p + q, with p = u.w.
    type :: corner_offsets
-      real(rp) :: by_r(chunk), u(chunk, 3), w(chunk, 3, 4), p(chunk, 4), q(chunk, 4)
+      NUMBER :: by_r(chunk), u(chunk, 3), w(chunk, 3, 4), p(chunk, 4), q(chunk, 4)
    end type corner_offsets
 
 contains
@@ -51,14 +51,14 @@ contains
       integer, intent(in) :: regime  !! of all of them
       integer, intent(inout) :: count, lane(batch)
       type(tetrahedron_view) :: t
-      real(rp) :: k(chunk, 7), margin(chunk)
+      NUMBER :: k(chunk, 7), margin(chunk)
       integer :: here(chunk), first, used, kept, i, j
 
       t%gradient = p%want == want_gradient
       kept = 0
       do first = 1, count, chunk
          used = min(chunk, count - first + 1)
-         t%n = merge(padded(used), used, rp == wp)
+         t%n = merge(padded(used), used, chunk > 4)
          here(:used) = lane(first:first + used - 1)
          here(used + 1:) = here(used)
          call gather_view(p, here, regime, t)
@@ -75,10 +75,10 @@ contains
          end if
          do i = 1, used
             do j = 1, merge(7, 6, t%gradient)
-               p%k(here(i), j) = real(k(i, j), wp)*(1/(4*pi))
+               p%k(here(i), j) = NARROW(k(i, j))*(1/(4*pi))
             end do
-            p%inside(here(i)) = real(t%inside(i), wp)
-            p%on_edge(here(i)) = real(t%on_edge(i), wp)
+            p%inside(here(i)) = NARROW(t%inside(i))
+            p%on_edge(here(i)) = NARROW(t%on_edge(i))
             if (margin(i) >= 0) cycle
             kept = kept + 1
             lane(kept) = here(i)
@@ -107,14 +107,14 @@ contains
    end subroutine gather_view
 
    pure function cross(a, b)
-      real(rp), intent(in) :: a(3), b(3)
-      real(rp) :: cross(3)
+      NUMBER, intent(in) :: a(3), b(3)
+      NUMBER :: cross(3)
 
       cross = [a(2)*b(3) - a(3)*b(2), a(3)*b(1) - a(1)*b(3), a(1)*b(2) - a(2)*b(1)]
    end function cross
 
-   pure real(rp) function dot(a, b)
-      real(rp), intent(in) :: a(3), b(3)
+   pure NUMBER function dot(a, b)
+      NUMBER, intent(in) :: a(3), b(3)
 
       dot = a(1)*b(1) + a(2)*b(2) + a(3)*b(3)
    end function dot
@@ -122,15 +122,15 @@ contains
    !> Six times the volume, positive for right-handed corners.
    pure real(wp) function six_volumes(vertices)
       real(wp), intent(in) :: vertices(3, 4)
-      real(rp) :: v(3, 4)
+      NUMBER :: v(3, 4)
 
       v = vertices
-      six_volumes = real(dot(v(:, 2) - v(:, 1), cross(v(:, 3) - v(:, 1), v(:, 4) - v(:, 1))), wp)
+      six_volumes = NARROW(dot(v(:, 2) - v(:, 1), cross(v(:, 3) - v(:, 1), v(:, 4) - v(:, 1))))
    end function six_volumes
 
    pure subroutine measure_solid(t)
       type(tetrahedron_view), intent(inout) :: t
-      real(rp) :: a(3), b(3)
+      NUMBER :: a(3), b(3)
       integer :: i, e, f
 
       do e = 1, 6
@@ -151,9 +151,9 @@ contains
 
    pure subroutine sum_tensor(t, k, margin)
       type(tetrahedron_view), intent(in) :: t
-      real(rp), intent(out) :: k(chunk, 7)  !! 4 pi K
-      real(rp), intent(out) :: margin(chunk)  !! negative if the rounding error is too large
-      real(rp) :: noise2(chunk), normal(3), edge(3), loop(3), h(3), by_normal2
+      NUMBER, intent(out) :: k(chunk, 7)  !! 4 pi K
+      NUMBER, intent(out) :: margin(chunk)  !! negative if the rounding error is too large
+      NUMBER :: noise2(chunk), normal(3), edge(3), loop(3), h(3), by_normal2
       integer :: i, f
 
       k(:, :5) = 0
@@ -182,7 +182,7 @@ contains
          k(i, zz) = -4*pi*t%inside(i) - k(i, xx) - k(i, yy)
          margin(i) = k(i, xx)**2 + k(i, yy)**2 + k(i, zz)**2 &
                      + 2*(k(i, xy)**2 + k(i, xz)**2 + k(i, yz)**2) &
-                     - (epsilon(h)/tensor_limit)**2*noise2(i)
+                     - (STEP/tensor_limit)**2*noise2(i)
       end do
    end subroutine sum_tensor
 
@@ -190,9 +190,9 @@ contains
    !> gives all of it, and no solid angle is needed.
    pure subroutine sum_gradient(t, k, margin)
       type(tetrahedron_view), intent(in) :: t
-      real(rp), intent(out) :: k(chunk, 7), margin(chunk)  !! as for sum_tensor
-      real(rp), dimension(chunk) :: by_normal2, d_xx, d_yy, d_xy, noise2
-      real(rp) :: normal(3), m(3), g(3), rising, spreading
+      NUMBER, intent(out) :: k(chunk, 7), margin(chunk)  !! as for sum_tensor
+      NUMBER, dimension(chunk) :: by_normal2, d_xx, d_yy, d_xy, noise2
+      NUMBER :: normal(3), m(3), g(3), rising, spreading
       integer :: i, f, j
 
       k = 0
@@ -231,7 +231,7 @@ contains
                         *(d_xx(i)**2 + d_yy(i)**2 + d_xy(i)**2)
          end do
       end do
-      margin(:t%n) = -(epsilon(g)/gradient_limit)**2*noise2(:t%n)
+      margin(:t%n) = -(STEP/gradient_limit)**2*noise2(:t%n)
       do j = 1, 7
          margin(:t%n) = margin(:t%n) + 4*k(:t%n, j)**2
       end do

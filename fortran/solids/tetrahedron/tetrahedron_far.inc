@@ -6,11 +6,11 @@
       type(tetrahedron_view), intent(inout) :: t
       integer, intent(in) :: regime
       type(corner_offsets) :: s
-      real(rp) :: centre(chunk, 3), spread2(chunk), u(3), w(3), across2
+      NUMBER :: centre(chunk, 3), spread2(chunk), u(3), w(3), across2
       integer :: i, j
 
       do i = 1, t%n
-         centre(i, :) = 0.25_rp*((t%vertex(i, :, 1) + t%vertex(i, :, 2)) &
+         centre(i, :) = 0.25_wp*((t%vertex(i, :, 1) + t%vertex(i, :, 2)) &
                                  + (t%vertex(i, :, 3) + t%vertex(i, :, 4)))
          u = t%point(i, :) - centre(i, :)
          s%by_r(i) = 1/sqrt(dot(u, u))
@@ -29,7 +29,7 @@
          end do
       end do
       do i = 1, t%n
-         t%noise2(i) = sum(t%length2(i, :))*(0.25_rp*s%by_r(i)*spread2(i))**2
+         t%noise2(i) = sum(t%length2(i, :))*(0.25_wp*s%by_r(i)*spread2(i))**2
       end do
       t%inside = 0
       t%on_edge = 0
@@ -42,21 +42,6 @@
       end if
    end subroutine far_terms
 
-   !> atanh(x)/x - 1 from y = x**2; for negative y, likewise the arctangent.
-   pure subroutine atanh_excess(n, bits, y, res)
-      integer, intent(in) :: n
-      real(wp), intent(in) :: bits  !! |y| is at most 2**(-bits); at least 2
-      real(rp), intent(in) :: y(n)
-      real(rp), intent(out) :: res(n)
-      integer :: k
-      real(rp), parameter :: c(56) = [(1/real(2*k + 1, rp), k=1, 56)]
-
-      res = 0
-      do k = 4*ceiling((digits(y) - 5)/(4*bits)), 4, -4
-         res = y*(c(k - 3) + y*c(k - 2)) + y*y*(y*c(k - 1) + y*y*(c(k) + res))
-      end do
-   end subroutine atanh_excess
-
    !> L = 2 atanh(length/(r1 + r2)). The first term of its series is multiplied out, and the
    !> others are small enough as they are.
    pure subroutine far_lines(t, s, regime)
@@ -64,17 +49,17 @@
       type(corner_offsets), intent(in) :: s
       integer, intent(in) :: regime
       real(wp), parameter :: bits(far:remote) = [2.0_wp, 6.6_wp]
-      real(rp), dimension(chunk) :: by_mean, first, y, rest
-      real(rp) :: p, q
+      NUMBER, dimension(chunk) :: by_mean, first, y, rest
+      NUMBER :: p, q
       integer :: i, e
 
       do e = 1, 6
          do i = 1, t%n
-            p = 0.5_rp*(s%p(i, tail(e)) + s%p(i, head(e)))
-            q = 0.5_rp*(s%q(i, tail(e)) + s%q(i, head(e)))
+            p = 0.5_wp*(s%p(i, tail(e)) + s%p(i, head(e)))
+            q = 0.5_wp*(s%q(i, tail(e)) + s%q(i, head(e)))
             by_mean(i) = s%by_r(i)/(1 + (q - p))
             first(i) = p*p - q*(1 + p)
-            y(i) = 0.25_rp*t%length2(i, e)*by_mean(i)**2
+            y(i) = 0.25_wp*t%length2(i, e)*by_mean(i)**2
          end do
          call atanh_excess(t%n, bits(regime), y, rest)
          t%line(:t%n, e) = by_mean(:t%n)*(first(:t%n) + rest(:t%n))
@@ -87,8 +72,8 @@
       type(corner_offsets), intent(in) :: s
       integer, intent(in) :: regime
       real(wp), parameter :: bits(far:remote) = [5.4_wp, 14.0_wp]
-      real(rp), dimension(chunk) :: first, tangent, y, rest
-      real(rp) :: normal(3), a(3), d(3), growth, factor, flux, lift
+      NUMBER, dimension(chunk) :: first, tangent, y, rest
+      NUMBER :: normal(3), a(3), d(3), growth, factor, flux, lift
       integer :: i, j, f
 
       do f = 1, 4
@@ -99,16 +84,16 @@
                d(j) = s%q(i, corner(j, f)) - s%p(i, corner(j, f))
                growth = growth - (1 + d(j))*t%length2(i, side(j, f))
             end do
-            d = 0.5_rp*[d(2) + d(3), d(1) + d(3), d(1) + d(2)]
-            growth = 0.125_rp*s%by_r(i)**2*growth + d(1) + (1 + d(1))*(d(2) + d(3) + d(2)*d(3))
-            factor = 0.5_rp*s%by_r(i)**2/(1 + growth)
+            d = 0.5_wp*[d(2) + d(3), d(1) + d(3), d(1) + d(2)]
+            growth = 0.125_wp*s%by_r(i)**2*growth + d(1) + (1 + d(1))*(d(2) + d(3) + d(2)*d(3))
+            factor = 0.5_wp*s%by_r(i)**2/(1 + growth)
             normal = t%normal(i, :, f)
             a = s%u(i, :)
             flux = factor*dot(normal, a)
             a = s%w(i, :, corner(1, f))
             lift = factor*dot(normal, a)
             first(i) = lift + growth*flux
-            tangent(i) = 0.5_rp*(lift - flux)
+            tangent(i) = 0.5_wp*(lift - flux)
             y(i) = -tangent(i)**2
          end do
          call atanh_excess(t%n, bits(regime), y, rest)
@@ -120,8 +105,8 @@
    pure subroutine far_slopes(t, s)
       type(tetrahedron_view), intent(inout) :: t
       type(corner_offsets), intent(in) :: s
-      real(rp) :: across(chunk, 3, 4), q_slope(chunk, 3, 4)  !! the gradients of p and q
-      real(rp) :: p, q, longer, second, inverse, first
+      NUMBER :: across(chunk, 3, 4), q_slope(chunk, 3, 4)  !! the gradients of p and q
+      NUMBER :: p, q, longer, second, inverse, first
       integer :: i, j, e
 
       do j = 1, 4
@@ -134,15 +119,15 @@
       end do
       do e = 1, 6
          do i = 1, t%n
-            p = 0.5_rp*(s%p(i, tail(e)) + s%p(i, head(e)))
-            q = 0.5_rp*(s%q(i, tail(e)) + s%q(i, head(e)))
+            p = 0.5_wp*(s%p(i, tail(e)) + s%p(i, head(e)))
+            q = 0.5_wp*(s%q(i, tail(e)) + s%q(i, head(e)))
             ! The denominator is 1 - 2 p + second, and its inverse 1 + first.
-            second = 2*q + (q - p)**2 - 0.25_rp*t%length2(i, e)*s%by_r(i)**2
+            second = 2*q + (q - p)**2 - 0.25_wp*t%length2(i, e)*s%by_r(i)**2
             inverse = 1/(1 - 2*p + second)
             first = (2*p - second)*inverse
             t%slope(i, :, e) = s%by_r(i)**2*((second*inverse - 2*p*first)*s%u(i, :) &
-                               + 0.5_rp*first*(across(i, :, tail(e)) + across(i, :, head(e))) &
-                               - 0.5_rp*inverse*(q_slope(i, :, tail(e)) + q_slope(i, :, head(e))))
+                               + 0.5_wp*first*(across(i, :, tail(e)) + across(i, :, head(e))) &
+                               - 0.5_wp*inverse*(q_slope(i, :, tail(e)) + q_slope(i, :, head(e))))
          end do
       end do
    end subroutine far_slopes

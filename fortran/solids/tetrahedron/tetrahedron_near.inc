@@ -3,7 +3,7 @@
    pure subroutine near_terms(t)
       type(tetrahedron_view), intent(inout) :: t
       type(corner_rays) :: rays
-      real(rp) :: a(3), b(3), c(3), clearance(chunk)
+      NUMBER :: a(3), b(3), c(3), clearance(chunk)
       integer :: i, j, e
 
       do j = 1, 4
@@ -47,13 +47,13 @@
       integer, intent(in) :: i
       type(tetrahedron_view), intent(inout) :: t
       type(corner_rays), intent(inout) :: rays
-      real(rp) :: rounding(3), along(3), ray(3), slack(3)
+      NUMBER :: rounding(3), along(3), ray(3), slack(3)
       logical :: at_corner(4)
       integer :: j, e
 
       rounding = t%rounding(i, :)
       do j = 1, 4
-         at_corner(j) = all(abs(rays%ray(i, :, j)) <= rounding)
+         at_corner(j) = all(abs(rays%ray(i, :, j)) - rounding <= 0)
          if (at_corner(j)) rays%r(i, j) = t%ell(i)
       end do
       do e = 1, 6
@@ -64,7 +64,7 @@
             ray = rays%ray(i, :, tail(e))
             slack = abs(along([2, 3, 1]))*rounding([3, 1, 2]) &
                     + abs(along([3, 1, 2]))*rounding([2, 3, 1])
-            if (rays%dotted(i, e) >= 0 .or. any(abs(cross(ray, along)) > slack)) cycle
+            if (rays%dotted(i, e) >= 0 .or. any(abs(cross(ray, along)) - slack > 0)) cycle
          end if
          rays%crossed2(i, e) = t%ell(i)**2*t%length2(i, e)
          rays%off_edge(i, e) = 0
@@ -74,22 +74,23 @@
 
    !> |a| |b| + a.b as num/den, for the rays to the ends of an edge. It vanishes on the edge.
    elemental subroutine edge_product(lengths, dotted, crossed2, num, den)
-      real(rp), intent(in) :: lengths, dotted, crossed2  !! |a| |b|, a.b and |a x b|**2
-      real(rp), intent(out) :: num, den
-      real(rp) :: both, across2
+      NUMBER, intent(in) :: lengths, dotted, crossed2  !! |a| |b|, a.b and |a x b|**2
+      NUMBER, intent(out) :: num, den
+      NUMBER :: both, across2, one
 
+      one = 1
       both = lengths + abs(dotted)
       across2 = crossed2
       num = merge(across2, both, dotted < 0)
-      den = merge(both, 1.0_rp, dotted < 0)
+      den = merge(both, one, dotted < 0)
    end subroutine edge_product
 
    !> L = ln((r1 + r2 + length)/(r1 + r2 - length)).
    pure subroutine near_lines(t, rays)
       type(tetrahedron_view), intent(inout) :: t
       type(corner_rays), intent(in) :: rays
-      real(rp), dimension(chunk) :: length, num, den, excess, integral
-      real(rp) :: r1, r2, q_num, q_den
+      NUMBER, dimension(chunk) :: length, num, den, excess, integral
+      NUMBER :: r1, r2, q_num, q_den
       integer :: i, e
 
       do e = 1, 6
@@ -115,9 +116,9 @@
    pure subroutine near_angles(t, rays)
       type(tetrahedron_view), intent(inout) :: t
       type(corner_rays), intent(in) :: rays
-      real(rp), parameter :: unsure = 1.0e30_rp  !! more noise than any kind accepts
-      real(rp), dimension(chunk) :: num, den, half, total
-      real(rp) :: a(3), b(3), r(3), cubed, triple, base, slack, off_edges, turn, share, whole
+      real(wp), parameter :: unsure = 1.0e30_wp  !! more noise than any NUMBER accepts
+      NUMBER, dimension(chunk) :: num, den, half, total
+      NUMBER :: a(3), b(3), r(3), cubed, triple, base, slack, off_edges, turn, share, whole
       integer :: i, f
 
       total = 0
@@ -136,20 +137,20 @@
             off_edges = rays%off_edge(i, side(1, f))*rays%off_edge(i, side(2, f)) &
                         *rays%off_edge(i, side(3, f))
             ! On the face, half a turn takes the angle to the mean of both sides.
-            turn = merge(-1.0_rp, 1.0_rp, max(slack, base) <= 0)
+            turn = merge(-1.0_wp, 1.0_wp, max(slack, base) <= 0)
             num(i) = off_edges*turn*triple
             den(i) = turn*base
             t%noise2(i) = t%noise2(i) + off_edges &
-                          *(4*cubed**2/(triple**2 + base**2 + (epsilon(a)*cubed)**2) &
-                            + merge(unsure, 0.0_rp, max(abs(slack) - 2*epsilon(a)*cubed, base) < 0))
+                          *(4*cubed**2/(triple**2 + base**2 + (STEP*cubed)**2) &
+                            + merge(unsure, 0.0_wp, max(abs(slack) - (2*STEP)*cubed, base) < 0))
          end do
          call arctan2(t%n, num, den, half)
          t%angle(:t%n, f) = 2*half(:t%n)
          total(:t%n) = total(:t%n) + half(:t%n)
       end do
       do i = 1, t%n
-         share = total(i)*(1/(2*pi))
-         whole = merge(0.5_rp, 0.0_rp, share > 0.25_rp) + merge(0.5_rp, 0.0_rp, share > 0.75_rp)
+         share = (1/(2*pi))*total(i)
+         whole = merge(0.5_wp, 0.0_wp, 4*share > 1) + merge(0.5_wp, 0.0_wp, 4*share > 3)
          t%inside(i) = merge(share, whole, t%on_edge(i) > 0)
       end do
    end subroutine near_angles
@@ -158,7 +159,7 @@
    pure subroutine near_slopes(t, rays)
       type(tetrahedron_view), intent(inout) :: t
       type(corner_rays), intent(in) :: rays
-      real(rp) :: r1, r2, q_num, q_den, factor
+      NUMBER :: r1, r2, q_num, q_den, factor
       integer :: i, e
 
       do e = 1, 6
