@@ -34,6 +34,7 @@ subdir('quadpack')
 subdir('paper')
 subdir('solids')
 subdir('driver')
+subdir('potentials')
 subdir('bindings')
 
 # The checked build pads to eight lanes, as AVX-512 does, so any processor can test that too.
