@@ -5,17 +5,16 @@ arrays are returned in Fortran order.
 `method`, `workers` and `progress` are as in `magtense_cyl.H_field`.
 """
 
-import functools
-import numbers
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from magtense_cyl.api.iteration import iterate_magnetization
 from magtense_cyl.compat import demag_tensor as _tensor
+from magtense_cyl.compat import older_calls
 from magtense_cyl.compat.grid import grid_config, three_numbers
+from magtense_cyl.compat.spellings import Arguments, Keywords, or_else, renamed
 from magtense_cyl.constants import Array
 from magtense_cyl.engine.arrays import box_rows, vector_rows
 from magtense_cyl.engine.job import Quantity
@@ -31,13 +30,13 @@ __all__ = [
     "get_H_field_fmm",
     "get_N_tensor",
     "get_demag_tensor",
+    "get_demag_tensor_tetrahedron_pair",
     "get_rotmat",
     "grid_config",
     "iterate_magnetization",
     "run_simulation",
 ]
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 _ORDER_2_2 = ("max_error", "max_it", "T", "mu_r", "console")
 
 
@@ -46,6 +45,7 @@ def get_rotmat(rot: ArrayLike) -> Array:
     return np.asfortranarray(rotation_matrices(three_numbers("rot", rot)))
 
 
+@renamed(points="pts", N="demag_tensor")
 def get_H_field(
     tiles: TilesLike,
     pts: ArrayLike,
@@ -83,6 +83,7 @@ def get_H_field_fmm(
     return get_H_field(tiles, pts)
 
 
+@renamed(points="pts")
 def get_demag_tensor(
     tiles: TilesLike,
     pts: ArrayLike,
@@ -108,21 +109,34 @@ def get_demag_tensor(
 get_N_tensor = get_demag_tensor
 
 
-def _accepting_order_2_2(function: _Function) -> _Function:
-    """Read the arguments after `pts` as MagTense 2.2 does if the first of them is a number."""
+def get_demag_tensor_tetrahedron_pair(
+    source_vertices: ArrayLike, target_vertices: ArrayLike
+) -> Array:
+    """The tensor N, (3, 3), such that N M is the source's H averaged over the target's volume.
 
-    @functools.wraps(function)
-    def wrapper(*args: Any, **keywords: Any) -> Any:
-        first, rest = args[:2], args[2:]
-        is_old = rest and isinstance(rest[0], numbers.Real) and not isinstance(rest[0], bool)
-        if is_old and len(rest) <= len(_ORDER_2_2):
-            return function(*first, **dict(zip(_ORDER_2_2, rest, strict=False)), **keywords)
-        return function(*args, **keywords)
+    Each tetrahedron is (4, 3): one global corner per row, in any order. They may touch, overlap
+    or be the same. N is right to rounding, or to 1e-12 if they are several edges apart.
+    A flat tetrahedron is a `ValueError`.
+    """
+    from magtense_cyl.physics.tetrahedron_pair import mean_tensor
 
-    return cast(_Function, wrapper)
+    return np.asfortranarray(mean_tensor(source_vertices, target_vertices))
 
 
-@_accepting_order_2_2
+def _run_as_2_x(tiles: TilesLike, pts: ArrayLike, *settings: Any, **keywords: Any) -> Any:
+    if len(settings) == 4 and older_calls.is_flag(settings[3]):  # 2.0.1's `console`
+        return older_calls.run_simulation(
+            tiles, pts, None, False, settings[0], settings[1], T=settings[2], **keywords
+        )
+    return run_simulation(tiles, pts, **dict(zip(_ORDER_2_2, settings, strict=False)), **keywords)
+
+
+def _is_run_of_2_x(args: Arguments, _: Keywords) -> bool:
+    return 2 < len(args) <= 2 + len(_ORDER_2_2) and older_calls.is_number(args[2])
+
+
+@or_else(_run_as_2_x, _is_run_of_2_x)
+@or_else(older_calls.run_simulation, older_calls.is_run_of_1_0)
 def run_simulation(
     tiles: TilesLike,
     pts: ArrayLike,
@@ -143,23 +157,19 @@ def run_simulation(
     """`iterate_magnetization`, then H at the points. Returns the same `Tiles` and H.
 
     `obs_size` is as in `get_demag_tensor`; a number in its place is read as `max_error`, as in
-    MagTense 2.2. `method` applies to the field at the points. `console` has no effect, since
-    nothing is printed. `plot` shows the tiles and the field. After an error or Ctrl-C the tiles
-    are as they were.
+    MagTense 2.x, and a `Grid` as in 1.0.1. `method` applies to the field at the points. `console`
+    has no effect, since nothing is printed. `plot` shows the tiles and the field. After an error
+    or Ctrl-C the tiles are as they were.
     """
     tiles = as_tiles(tiles)
     points, leading = vector_rows(pts, "points")
     boxes = None if obs_size is None else box_rows(obs_size, leading)
-    before = vars(tiles).copy()
-    try:
+    with older_calls.undone_on_error(tiles):
         settings = max_error, max_it, T, mu_r
         iterate_magnetization(
             tiles, *settings, curves=curves, workers=workers, progress=progress, memory=memory
         )
         H = compute(Quantity.H, tiles, points, method, workers, progress, boxes, order="F")
-    except BaseException:
-        vars(tiles).update(before)  # the iteration replaces arrays and never writes into them
-        raise
     if plot:
         from magtense_cyl.plots.scene import create_plot
 

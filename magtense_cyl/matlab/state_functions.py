@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from magtense_cyl.compat.steel import TEMPERATURES, steel_table, warn_of_steel
 from magtense_cyl.constants import Array, MagnetType
 from magtense_cyl.errors import TileError, warn
 from magtense_cyl.matlab.arguments import check_count, numbers, structs
@@ -14,22 +15,10 @@ from magtense_cyl.structs.records import Record
 from magtense_cyl.structs.values import is_empty
 from magtense_cyl.tiles import Tiles
 
-_STEEL_SLOPE = 2900.0
-_STEEL_SATURATION = 1.73e6
-
 
 def _state_function(H: Array, M: Array) -> SimpleNamespace:
-    T = np.array([200.0, 300.0, 400.0])
+    T = np.array(TEMPERATURES)
     return SimpleNamespace(nT=len(T), nH=len(H), T=T, H=H, M=np.tile(M, (len(T), 1)))
-
-
-def _steel_table() -> tuple[Array, Array]:
-    """Froehlich's law, aimed slightly above saturation so that the table's end is flat."""
-    # Even steps near zero and a slowly growing step beyond keep the B-spline close to the table.
-    H = 20 * np.sinh(np.linspace(0, np.arcsinh(3e6 / 20), 158))
-    H[-1] = 3e6
-    linear = _STEEL_SLOPE * H
-    return H, np.minimum(linear / (1 + linear / (1.001 * _STEEL_SATURATION)), _STEEL_SATURATION)
 
 
 def getDefaultMagStatStateFunction() -> SimpleNamespace:
@@ -52,7 +41,7 @@ def getStateFunctionSoftIron(name: Any = None) -> SimpleNamespace:
     The knee differs from MagTense's, so iterating a tile that uses it gives a warning.
     `name` is unused.
     """
-    return _state_function(*_steel_table())
+    return _state_function(*steel_table())
 
 
 def _table(state: Record) -> tuple[Array, Array]:
@@ -72,7 +61,7 @@ def _table(state: Record) -> tuple[Array, Array]:
 
 
 def _is_steel(H: Array, M: Array) -> bool:
-    steel = np.array(_steel_table())
+    steel = np.array(steel_table())
     return len(H) == steel.shape[1] and np.allclose([H, M], steel, rtol=1e-6, atol=0)
 
 
@@ -83,11 +72,7 @@ def _curve(state: Record, where: str, user: int, T: float) -> SplineCurve:
     except ValueError as error:
         raise ValueError(f"{where}: {error}") from None
     if _is_steel(H, M[0]):
-        warn(
-            f"tile {user} uses the default steel curve, which is a formula with the initial slope "
-            "and the saturation of MagTense's table but another knee; pass your material's "
-            "state function"
-        )
+        warn_of_steel(user, "pass your material's state function")
     given = state.get("T")
     if (M[0] != M).any() and (is_empty(given) or numbers(f"{where}.T", given).flat[0] != T):
         warn(f"{where}: as in MagTense, only the first row of M is used, although T is {T:g}")
@@ -104,7 +89,7 @@ def curves_for(tiles: Tiles, stateFunction: Any, count: Any, T: float) -> list[S
         states = structs("stateFunction", stateFunction)
         check_count("nStateFunctions", count, len(states), "state functions")
     users = np.flatnonzero(iterated(tiles) & (tiles.magnet_type == MagnetType.SOFT))
-    curves = [SplineCurve(*_steel_table())] * len(states)
+    curves = [SplineCurve(*steel_table())] * len(states)
     indices, first = np.unique(tiles.stfcn_index[users], return_index=True)
     for index, user in zip(indices.tolist(), users[first].tolist(), strict=True):
         if not 1 <= index <= len(states):

@@ -16,10 +16,7 @@ def create_plot(
     area: ArrayLike | None = None,
     show: bool = True,
 ) -> None:
-    """Open a 3-D figure of the tiles, the field H at `eval_pts`, and the grid of `grid_config`.
-
-    Points without a field are drawn as dots. The wheel zooms; a double click shows all again.
-    """
+    """Open a 3-D figure of tiles, of arrows or else dots at `eval_pts`, and of a grid's cells."""
     if field is not None and eval_pts is None:
         raise ValueError("field needs eval_pts, the points where it was computed")
     if (spots is None) != (area is None):

@@ -6,7 +6,9 @@ import functools
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from magtense_cyl.tiles import assignment, forms
+import numpy as np
+
+from magtense_cyl.tiles import assignment, axes, forms
 from magtense_cyl.tiles.attributes import ATTRIBUTES
 
 if TYPE_CHECKING:
@@ -60,8 +62,40 @@ def _methods(target: str) -> dict[str, Callable[..., None]]:
     return {"": for_all, "_i": for_one}
 
 
-def add_setters(cls: type) -> None:
-    """Give `cls` the methods of `SETTERS`. Today's `set_easy_axis` keeps its meaning."""
+def for_first_tiles(name: str, value: Any, shape: forms.Shape, n: int) -> tuple[Any, Any]:
+    """The entries and rows of a setter of 1.0.1, where a short sequence sets the first tiles."""
+    given = forms.numbers(name, value)
+    if given.ndim == len(shape) + 1 and len(given) < n:
+        return forms.fit(name, given, shape, len(given)), np.arange(len(given))
+    return forms.fit(name, given, shape, n), np.arange(n)
+
+
+def _assign_vectors(tiles: Tiles, vectors: Any) -> None:
+    """1.0.1's `set_easy_axis`, whose u_oa1 is the horizontal unit vector."""
+    vectors, rows = for_first_tiles("easy_axis", vectors, (3,), len(tiles.M))
+    assignment.assign_direction(tiles, "easy_axis", (vectors, rows))
+    across = np.cross(np.broadcast_to(vectors, (len(rows), 3)), [0.0, 0.0, 1.0])
+    across[~across.any(axis=1), 1] = -1
+    tiles.u_oa1[rows] = (across / axes.length(across)[:, None]).round(axes.DECIMALS)
+    tiles.u_oa2[rows] = np.cross(tiles.u_ea[rows], tiles.u_oa1[rows]).round(axes.DECIMALS)
+
+
+def _accepting_vectors(set_angles: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(set_angles)
+    def set_easy_axis(self: Tiles, *args: Any, **keywords: Any) -> None:
+        if len(args) + len(keywords) == 1:
+            value = args[0] if args else keywords.get("easy_axis", keywords.get("val"))
+            shape = () if value is None else forms.numbers("mag_angle", value).shape
+            if "easy_axis" in keywords or shape[-1:] == (3,):
+                return _assign_vectors(self, value)
+        return set_angles(self, *args, **keywords)
+
+    return set_easy_axis
+
+
+def add_setters(cls: Any) -> None:
+    """Give `cls` the methods of `SETTERS`, and let its `set_easy_axis` take 1.0.1's vectors."""
+    cls.set_easy_axis = _accepting_vectors(cls.set_easy_axis)
     for word, target in SETTERS.items():
         for suffix, method in _methods(target).items():
             name = method.__name__ = f"set_{word}{suffix}"

@@ -50,8 +50,8 @@ def test_bad_meshes_are_refused():
 
 
 def test_micromagnetic_plots_say_what_they_are():
-    with pytest.raises(ImportError, match="micromagnetics"):
-        from magtense_cyl.utils import plot_M_thin_film  # noqa: F401
+    with pytest.raises(NotImplementedError, match="plot_M_thin_film: micromagnetics"):
+        utils.plot_M_thin_film([1, 0, 0])
     assert not hasattr(utils, "plot_nothing")
 
 

@@ -1,63 +1,38 @@
-"""The magnetostatic part of `magtense.utils`: plots, COMSOL comparisons and tetrahedral meshes.
+"""The plots of `magtense.utils`."""
 
-The plots need matplotlib. They return None and never change their arguments.
-"""
-
-import os
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from magtense_cyl.compat.tetra_mesh import create_tetra_mesh, tetra_volumes
-from magtense_cyl.constants import MU0, Array, TileType
-from magtense_cyl.files import comsol
-from magtense_cyl.magstatics import Tiles, get_rotmat, run_simulation
-from magtense_cyl.plots import canvas, fields, meshes, profiles
-from magtense_cyl.plots.scene import create_plot
+from magtense_cyl.compat import older_calls
+from magtense_cyl.compat.grid import Grid
+from magtense_cyl.compat.spellings import or_else, renamed
+from magtense_cyl.constants import TileType
+from magtense_cyl.plots import canvas, fields, meshes, scene
 from magtense_cyl.plots.tiles import draw_grid, draw_tiles
 from magtense_cyl.structs import TilesLike, as_tiles
 from magtense_cyl.tiles import from_arrays
 
-__all__ = [
-    "Tiles",
-    "create_plot",
-    "create_tetra_mesh",
-    "get_rotmat",
-    "load_COMSOL",
-    "plot_Halbach",
-    "plot_circpiece",
-    "plot_cube",
-    "plot_cylindrical",
-    "plot_field",
-    "plot_grid",
-    "plot_magfield",
-    "plot_sphere",
-    "plot_spheroid",
-    "plot_tetrahedron",
-    "run_simulation",
-    "tetra_volumes",
-    "validation",
-    "zoom_factory",
-]
 
-_MICROMAGNETIC = "plot_M_avg_seq", "plot_M_thin_film"
-_STEMS = {
-    "cylinder": "Validation_cylinder_example_2",
-    "sphere": "py_Validation_sphere",
-    "spheroid": "py_Validation_spheroid_prolate",
-    "spheroid_prolate": "py_Validation_spheroid_prolate",
-    "spheroid_oblate": "py_Validation_spheroid_oblate",
-}
+@or_else(older_calls.create_plot, older_calls.is_plot_of_1_0)
+def create_plot(
+    tiles: TilesLike | None = None,
+    eval_pts: ArrayLike | None = None,
+    field: ArrayLike | None = None,
+    spots: ArrayLike | None = None,
+    area: ArrayLike | None = None,
+    show: bool = True,
+) -> None:
+    """Open a 3-D figure of the tiles, the field H at `eval_pts`, and the grid of `grid_config`.
 
-
-def __getattr__(name: str) -> Any:
-    if name in _MICROMAGNETIC:
-        # `from ... import` would replace the message of an AttributeError with its own.
-        raise ImportError(f"{name} belongs to micromagnetics, which magtense_cyl does not cover")
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    Points without a field are drawn as dots. `[None]` means the same as None. The wheel zooms;
+    a double click shows all again.
+    """
+    given = tiles, eval_pts, field, spots, area
+    tiles, eval_pts, field, spots, area = map(older_calls.unless_nothing, given)
+    scene.create_plot(tiles, eval_pts, field, spots, area, show)
 
 
 def _plot_solid(ax: Any, kind: TileType, color: Any, **attributes: ArrayLike) -> None:
@@ -119,13 +94,19 @@ def plot_circpiece(
     _plot_solid(axes, kind, color, offset=offset, rot=rotation, M=M, **shape)
 
 
+@renamed(points="pts", H="field")
 def plot_field(axes: Any, pts: ArrayLike, field: ArrayLike) -> None:
     """Draw the field H as arrows of one length, coloured by its norm, on 3-D axes."""
     fields.draw_field(axes, pts, field)
 
 
-def plot_grid(ax: Any, spots: ArrayLike, area: ArrayLike) -> None:
-    """Draw the cell lines of a `grid_config` layout on 3-D axes."""
+@renamed(grid="spots")
+def plot_grid(ax: Any, spots: ArrayLike | Grid, area: ArrayLike | None = None) -> None:
+    """Draw the cell lines of a `grid_config` layout, or of a `Grid`, on 3-D axes."""
+    if isinstance(spots, Grid):
+        area, spots = spots.area, spots.places
+    if area is None:
+        raise TypeError("plot_grid takes spots and area, or a Grid")
     draw_grid(ax, spots, area)
 
 
@@ -200,77 +181,3 @@ def plot_Halbach(
         ax.set_title(f"Field at the centre: ({', '.join(f'{value:.4g}' for value in shown)})")
     if show:
         pyplot.show()
-
-
-def load_COMSOL(
-    fname: str | os.PathLike[str],
-    eval_offset: ArrayLike,
-    COMSOL_eval_path: str | os.PathLike[str],
-    model_offset: ArrayLike,
-    unit: str,
-    pts_special: ArrayLike | None = None,
-) -> tuple[Array, Array]:
-    """Read a COMSOL line graph. Return the points, (m, 3), and the values.
-
-    The line runs through `eval_offset` along the axis that ends the file's name. Its coordinate
-    is the first column, or `pts_special`, minus that entry of `model_offset`. With `unit="T"`
-    the values are multiplied by mu0.
-    """
-    path = Path(COMSOL_eval_path, fname)
-    if not path.stem.endswith(("x", "y", "z")):
-        raise ValueError(f"the name {path.name} must end in the line's axis: x, y or z")
-    if unit not in ("A/m", "T"):
-        raise ValueError(f'unit must be "A/m" or "T", not {unit!r}')
-    through, shift = np.asarray(eval_offset, float).ravel(), np.asarray(model_offset, float).ravel()
-    if through.shape != (3,) or shift.shape != (3,):
-        raise ValueError("the line's offset and model_offset must each be three numbers")
-    axis = "xyz".index(path.stem[-1])
-    coordinates, values = comsol.read_graph(path)
-    if pts_special is not None:
-        coordinates = np.asarray(pts_special, float).ravel()
-        if len(coordinates) != len(values):
-            raise ValueError(
-                f"pts_special has {len(coordinates)} numbers, but {path.name} {len(values)} rows"
-            )
-    points = comsol.line_points(through, axis, coordinates - shift[axis])
-    return points, values * MU0 if unit == "T" else values
-
-
-def validation(
-    shape: str,
-    tile: TilesLike,
-    offset: ArrayLike,
-    model_offset: ArrayLike = (0, 0, 0),
-    plot_COMSOL: bool = True,
-    plot_error: bool = False,
-    unit: str = "A/m",
-    data_dir: str | os.PathLike[str] | None = None,
-    show: bool = True,
-) -> None:
-    """Plot mu0 |H| of `tile` against COMSOL's, along the three lines through `offset`.
-
-    The files `Validation_<shape>_normH_<axis>.txt` are looked for anywhere below `data_dir`, by
-    default the folder in the environment variable MAGTENSE_CYL_FEM. `unit="T"` converts files
-    that hold A/m; those of the sphere and the spheroids are always converted.
-    """
-    folder = data_dir or os.environ.get(comsol.VARIABLE)
-    if not folder:
-        raise FileNotFoundError(
-            f"validation needs COMSOL data: pass data_dir, or set {comsol.VARIABLE}. "
-            + comsol.HOW_TO_GET
-        )
-    files = comsol.find_files(folder)
-    stems = _STEMS.get(shape, ""), f"Validation_{shape}"
-    stem = next((stem for stem in stems if f"{stem}_normH_x.txt" in files), stems[0] or stems[1])
-    tiles, lines = as_tiles(tile).copy(), []
-    for axis, letter in enumerate("xyz"):
-        name = f"{stem}_normH_{letter}.txt"
-        if name not in files:
-            raise FileNotFoundError(f"there is no file {name} for shape {shape!r} below {folder}")
-        scale = "T" if stem.startswith("py_") else unit
-        points, values = load_COMSOL(name, offset, files[name].parent, model_offset, scale)
-        H = run_simulation(tiles, points)[1]
-        lines.append((points[:, axis], MU0 * np.linalg.norm(H, axis=1), values))
-    profiles.draw_profiles(shape, lines, bool(plot_COMSOL), bool(plot_error))
-    if show:
-        canvas.matplotlib("pyplot").show()
