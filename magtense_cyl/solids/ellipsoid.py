@@ -31,6 +31,9 @@ class Ellipsoid(Centred, Body):
     def radius(self, d: Dimensions, centre: Array) -> Array:
         return self.semi_axes(d.size).max(axis=1)
 
+    def stretched(self, d: Dimensions) -> tuple[Dimensions, Array]:
+        return d._replace(size=np.ones_like(d.size)), self.semi_axes(d.size)[:, None] * np.eye(3)
+
     def rings(self, d: Dimensions) -> float:
         return 6
 

@@ -35,6 +35,9 @@ class Prism(Centred, Body):
     def radius(self, d: Dimensions, centre: Array) -> Array:
         return np.sqrt((d.size**2).sum(axis=1)) / 2
 
+    def stretched(self, d: Dimensions) -> tuple[Dimensions, Array]:
+        return d._replace(size=np.ones_like(d.size)), d.size[:, None] * np.eye(3)
+
     def split(self, d: Dimensions, cell: Indices, counts: Indices) -> tuple[Dimensions, Array]:
         size = d.size / counts
         return d._replace(size=size), (cell + (1 - counts) / 2) * size

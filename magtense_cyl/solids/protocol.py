@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from magtense_cyl.constants import Array, Indices, TileType
 from magtense_cyl.errors import TileError
@@ -29,7 +30,7 @@ class Solid(ABC):
     sample: ClassVar[Mapping[str, Any]]
     """The attributes of a tile about 1 m in size, on which the tests check the common laws."""
     faults: ClassVar[Mapping[int, str]] = {}
-    """A message for each status code of fortran/solids/shared/shapes.f90 that its check can give."""
+    """A message for each status code of fortran/solids/shared/shapes.f90 that it can give."""
     cuts: ClassVar[tuple[str, str, str]] = ("", "", "")
     """The names of the directions along which its parts are of its own type."""
     plain: ClassVar[TileType | None] = None
@@ -54,6 +55,10 @@ class Solid(ABC):
     def collocation_point(self, d: Dimensions) -> Array:
         """Where each tile feels the field in `iterate_magnetization`: a point inside it."""
         return self.measure(d)[1]
+
+    def encircles(self, d: Dimensions) -> NDArray[np.bool_]:
+        """Which tiles are rings, or nearly: they feel the mean field round that point's circle."""
+        return np.zeros(len(d.size), bool)
 
     def label_point(self, d: Dimensions) -> Array:
         """Where a drawing puts each tile's arrow and number."""
@@ -82,6 +87,10 @@ class Matter(Solid):
 
 class Body(Matter):
     """Matter whose `M` is its magnetization: uniform, and on the global axes."""
+
+    def stretched(self, d: Dimensions) -> tuple[Dimensions, Array]:
+        """Shapes that tiles may share, and the matrices that make each of one, but for a shift."""
+        return d, np.broadcast_to(np.eye(3), (len(d.size), 3, 3))
 
 
 class Cylindrical(Matter):

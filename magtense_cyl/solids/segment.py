@@ -4,6 +4,7 @@ import math
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from magtense_cyl.constants import ROUNDING, Array, TileType
 from magtense_cyl.solids.patches import Face, arcs, parallelogram, swept
@@ -55,6 +56,9 @@ class Segment(Polar):
 
     def collocation_point(self, d: Dimensions) -> Array:
         return self._on_bisector(d, d.center_pos[:, 0])
+
+    def encircles(self, d: Dimensions) -> NDArray[np.bool_]:
+        return d.dev_center[:, 1] >= (1 - 1e-3) * math.tau
 
     def label_point(self, d: Dimensions) -> Array:
         hollow = d.center_pos[:, :1] > 0.51 * d.dev_center[:, :1]  # the centroid may be in the bore

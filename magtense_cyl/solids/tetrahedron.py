@@ -36,5 +36,9 @@ class Tetrahedron(Body):
     def radius(self, d: Dimensions, centre: Array) -> Array:
         return np.sqrt(((d.vertices - centre[:, :, None]) ** 2).sum(axis=1)).max(axis=1)
 
+    def stretched(self, d: Dimensions) -> tuple[Dimensions, Array]:
+        corner = np.broadcast_to(np.eye(3, 4, 1), d.vertices.shape)
+        return d._replace(vertices=corner), d.vertices[..., 1:] - d.vertices[..., :1]
+
     def mirrored(self, d: Dimensions, signs: Array) -> Dimensions:
         return d._replace(vertices=d.vertices * signs[:, :, None])
