@@ -30,7 +30,9 @@ def rotation_angles(R: Array) -> Array:
 
 
 def matrices(name: str, rotation: Any) -> Array:
-    """Those of a scipy `Rotation`, as (k, 3, 3)."""
+    """Those of a scipy `Rotation`, or of a list of them, as (k, 3, 3)."""
+    if isinstance(rotation, (list, tuple)) and all(hasattr(r, "as_matrix") for r in rotation):
+        return np.concatenate([np.empty((0, 3, 3)), *(matrices(name, r) for r in rotation)])
     if not hasattr(rotation, "as_matrix"):
         raise TypeError(
             f"{name} must be a scipy Rotation, such as Rotation.from_euler('z', 30, degrees=True), "
