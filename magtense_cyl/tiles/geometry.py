@@ -18,12 +18,12 @@ if TYPE_CHECKING:
 
 def dimensions(tiles: Tiles, rows: Any) -> Dimensions:
     """Those of one tile, or of the tiles that an index selects."""
-    return Dimensions._make(getattr(tiles, name)[rows] for name in Dimensions._fields)
+    return Dimensions(*(getattr(tiles, name)[rows] for name in Dimensions._fields[:4]))
 
 
 def reshape(tiles: Tiles, rows: Indices, new: Dimensions) -> None:
     """Give some tiles new dimensions, in place."""
-    for name, values in new._asdict().items():
+    for name, values in zip(new._fields[:4], new, strict=False):
         getattr(tiles, name)[rows] = values
 
 
