@@ -5,7 +5,7 @@ module prism_tensor
    use pairs, only: batch, pair_batch, xx, yy, xy, xz, yz
    use vector_math, only: log_ratio, arctan2
    use extrusion, only: z_range
-   use rectangle, only: quotient, edge_product, edge_ratio, half_solid_angle
+   use rectangle, only: quotient, corner_distances, edge_products, edge_ratio, half_solid_angle
    implicit none (type, external)
    private
    public :: set_tensor
@@ -17,33 +17,28 @@ contains
       type(pair_batch), intent(inout) :: p
       type(z_range), intent(in) :: x, y, z
       ! Indices 1 and 2 are the lower and upper end of x, y and z, less the edge's own direction.
-      real(wp) :: at(batch, 2, 3), r(batch, 2, 2, 2), up(batch, 2), right(batch, 2)
-      real(wp), dimension(batch, 2, 2) :: qx, qy, qz
+      real(wp) :: at(batch, 2, 2), up(batch, 2), right(batch, 2)
+      real(wp), allocatable :: r(:, :, :, :), qx(:, :, :), qy(:, :, :), qz(:, :, :)
       type(quotient) :: ratio(2)
-      integer :: n, i, j
+      integer :: n, i
 
       n = p%n
+      allocate (r(batch, 2, 2, 2), qx(batch, 2, 2), qy(batch, 2, 2), qz(batch, 2, 2))
       do i = 1, n
          at(i, :, 1) = [x%a(i), x%b(i)]
          at(i, :, 2) = [y%a(i), y%b(i)]
-         at(i, :, 3) = [z%a(i), z%b(i)]
       end do
-      do j = 1, 2
-         do i = 1, 2
-            up(:n, 1) = at(:n, i, 1)**2 + at(:n, j, 2)**2 + p%ell(:n)**2
-            r(:n, i, j, 1) = sqrt(up(:n, 1) + z%a(:n)**2)
-            r(:n, i, j, 2) = sqrt(up(:n, 1) + z%b(:n)**2)
-         end do
+      do i = 1, 2
+         call corner_distances(n, at(:, i, 1), p%ell, y%a, y%b, z%a, z%b, &
+                               r(:, i, 1, 1), r(:, i, 1, 2), r(:, i, 2, 1), r(:, i, 2, 2))
       end do
-      do j = 1, 2
-         do i = 1, 2
-            call edge_product(n, at(:, i, 2), at(:, j, 3), p%ell, x%a, x%b, &
-                              r(:, 1, i, j), r(:, 2, i, j), qx(:, i, j))
-            call edge_product(n, at(:, i, 1), at(:, j, 3), p%ell, y%a, y%b, &
-                              r(:, i, 1, j), r(:, i, 2, j), qy(:, i, j))
-            call edge_product(n, at(:, i, 1), at(:, j, 2), p%ell, z%a, z%b, &
-                              r(:, i, j, 1), r(:, i, j, 2), qz(:, i, j))
-         end do
+      do i = 1, 2
+         call edge_products(n, at(:, i, 2), z%a, z%b, p%ell, x%a, x%b, r(:, 1, i, 1), &
+                            r(:, 2, i, 1), r(:, 1, i, 2), r(:, 2, i, 2), qx(:, i, 1), qx(:, i, 2))
+         call edge_products(n, at(:, i, 1), z%a, z%b, p%ell, y%a, y%b, r(:, i, 1, 1), &
+                            r(:, i, 2, 1), r(:, i, 1, 2), r(:, i, 2, 2), qy(:, i, 1), qy(:, i, 2))
+         call edge_products(n, at(:, i, 1), y%a, y%b, p%ell, z%a, z%b, r(:, i, 1, 1), &
+                            r(:, i, 1, 2), r(:, i, 2, 1), r(:, i, 2, 2), qz(:, i, 1), qz(:, i, 2))
       end do
       do i = 1, 2
          call half_solid_angle(n, at(:, i, 1), y%a, y%b, y%dz, z%a, z%b, z%dz, &

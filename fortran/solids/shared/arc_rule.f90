@@ -1,7 +1,7 @@
 !> A fixed rule over one angular panel of a curved face, for a group of lanes.
 module arc_rule
    use kinds, only: wp
-   use pairs, only: batch, padded, want_gradient, xx, yy, xy, xz, yz, &
+   use pairs, only: lanes, batch, strip, padded, want_gradient, xx, yy, xy, xz, yz, &
                     xxx, xxy, xyy, yyy, xxz, xyz, yyz
    use gauss, only: max_nodes, gauss_node, gauss_weight
    use vector_math, only: sin_cos
@@ -20,17 +20,19 @@ module arc_rule
 
    type :: panel_group
       type(line_ends) :: line
-      real(wp) :: radius(batch), beyond(batch), two_rho(batch)
-      real(wp) :: sin_c(batch), cos_c(batch)  !! of half the centre's angle, times sqrt(2 radius)
+      real(wp) :: radius(strip), beyond(strip), two_rho(strip)
+      real(wp) :: sin_c(strip), cos_c(strip)  !! of half the centre's angle, times sqrt(2 radius)
       logical :: closed
    end type panel_group
 
    !> Two nodes on opposite sides of the centre.
    type :: node_pair
-      real(wp), dimension(batch, 2) :: sag, dy, q, ra, rb
+      real(wp), dimension(strip, 2) :: sag, dy, q, ra, rb
    end type node_pair
 
 contains
+
+   include "quick_root.inc"
 
    !> The Gauss rule on [-1, 1], or the midpoint rule, which is twice as efficient for an even,
    !> periodic integrand.
@@ -64,10 +66,30 @@ contains
       type(polar_view), intent(in) :: view
       type(arc_view), intent(in) :: arc
       real(wp), intent(inout) :: k(batch, 7)
+      real(wp) :: total(strip, 7), x(max_nodes), weight(max_nodes)
+      integer :: first
 
+      call rule_nodes(midpoint, nodes, x, weight)
+      do first = 1, n, strip
+         call sum_panels(min(strip, n - first + 1), lane(first:), centre(first:), half(first:), &
+                         nodes, x, weight, without_pole, want, ends, view, arc, total)
+         call add_to_lanes(min(strip, count - first + 1), lane(first:), want, &
+                           merge(2.0_wp, 1.0_wp, view%closed), half(first:), arc, total, k)
+      end do
+   end subroutine add_panels
+
+   pure subroutine sum_panels(n, lane, centre, half, nodes, x, weight, without_pole, want, &
+                              ends, view, arc, total)
+      integer, intent(in) :: n, lane(n), nodes, want
+      real(wp), intent(in) :: centre(n), half(n), x(max_nodes), weight(max_nodes)
+      logical, intent(in) :: without_pole
+      type(z_range), intent(in) :: ends
+      type(polar_view), intent(in) :: view
+      type(arc_view), intent(in) :: arc
+      real(wp), intent(out) :: total(strip, 7)
       type(panel_group) :: g
       type(node_pair) :: pair
-      real(wp) :: sin_x(batch), cos_x(batch), total(batch, 7), x(max_nodes), weight(max_nodes)
+      real(wp) :: sin_x(strip), cos_x(strip)
       real(wp) :: sin_shared(max_nodes), cos_shared(max_nodes), root
       integer :: i, j, l, other_widths
       logical :: shared, plain
@@ -84,13 +106,12 @@ contains
          g%radius(i) = arc%radius(l)
          g%beyond(i) = arc%beyond(l)
          g%two_rho(i) = 2*view%rho(l)
-         root = sqrt(2*arc%radius(l))
+         root = quick_root(2*arc%radius(l))
          g%sin_c(i) = root*g%sin_c(i)
          g%cos_c(i) = root*g%cos_c(i)
          total(i, :) = 0
          other_widths = other_widths + merge(0, 1, half(i) == half(1))
       end do
-      call rule_nodes(midpoint, nodes, x, weight)
       ! Panels of one width, as on one tile, share the nodes' sines and cosines.
       shared = other_widths == 0
       if (shared) call sin_cos(padded(nodes/2), 0.5_wp*half(1), x, sin_shared, cos_shared)
@@ -131,12 +152,11 @@ contains
             total(i, xz:yz) = g%line%rise(i)*total(i, xz:yz)
          end do
       end if
-      call add_to_lanes(count, lane, want, merge(2.0_wp, 1.0_wp, view%closed), half, arc, total, k)
-   end subroutine add_panels
+   end subroutine sum_panels
 
    pure subroutine add_to_lanes(count, lane, want, copies, half, arc, total, k)
       integer, intent(in) :: count, lane(count), want
-      real(wp), intent(in) :: copies, half(count), total(batch, 7)
+      real(wp), intent(in) :: copies, half(count), total(strip, 7)
       type(arc_view), intent(in) :: arc
       real(wp), intent(inout) :: k(batch, 7)
       real(wp) :: scale
@@ -173,7 +193,7 @@ contains
       call place_node(g%sin_c(i), g%cos_c(i), -sin_x, cos_x, pair%sag(i, 2), pair%dy(i, 2))
       pair%q(i, :) = g%beyond(i)**2 + g%two_rho(i)*pair%sag(i, :)
       pair%ra(i, :) = sqrt(pair%q(i, :) + g%line%a(i)**2)
-      pair%rb(i, :) = sqrt(pair%q(i, :) + g%line%b(i)**2)
+      pair%rb(i, :) = quick_root(pair%q(i, :) + g%line%b(i)**2)
    end subroutine start_pair
 
    !> Adds the pair's terms of the tensor; those of xz and yz still lack the factor `rise`.
@@ -183,7 +203,7 @@ contains
       real(wp), intent(in) :: weight
       type(panel_group), intent(in) :: g
       type(node_pair), intent(in) :: pair
-      real(wp), intent(inout) :: total(batch, 7)
+      real(wp), intent(inout) :: total(strip, 7)
       real(wp), dimension(2) :: both, cross, den, below, share, f3, g1, nx, dx, dy
       real(wp) :: inverse, ab
 
@@ -215,8 +235,8 @@ contains
       type(panel_group), intent(in) :: g
       real(wp), intent(in) :: side  !! of the centre: 1 or -1
       real(wp), intent(in) :: sin_x(n), cos_x(n)
-      real(wp), intent(inout) :: total(batch, 7)
-      real(wp), dimension(batch) :: nx, dx, dy, q, f3, f5, g1, g3, ia, ib
+      real(wp), intent(inout) :: total(strip, 7)
+      real(wp), dimension(strip) :: nx, dx, dy, q, f3, f5, g1, g3, ia, ib
       real(wp) :: sag, ny, d_yy
       integer :: i
 

@@ -1,5 +1,6 @@
 !> Sorts the lanes of a batch by the treatment they need, so that each group fills whole vectors.
 module grouping
+   use, intrinsic :: iso_fortran_env, only: int16
    use pairs, only: batch, padded
    implicit none (type, external)
    private
@@ -13,8 +14,9 @@ module grouping
       integer :: count  !! its lanes
       integer :: n  !! the same, padded with repeats of the last one
       integer :: lane(batch)  !! their numbers
-      integer, private :: first(0:max_key), next(batch)  !! a linked list of lanes for each key
-      integer, private :: highest
+      integer, private :: sorted(batch)  !! all lanes, by key
+      integer, private :: keys(batch), last(0:batch)  !! each group's key, and its end in `sorted`
+      integer, private :: current, total
    end type lane_groups
 
 contains
@@ -24,39 +26,49 @@ contains
       integer, intent(in) :: n
       integer, intent(in) :: key(n)  !! from 0 to max_key
       type(lane_groups), intent(out) :: groups
-      integer :: i, lowest
+      integer(int16) :: tally(0:max_key)
+      integer :: rank(n), i, k, lowest, highest, filled
 
+      groups%current = 0
+      groups%total = 0
+      groups%last(0) = 0
       lowest = minval(key)
-      groups%highest = maxval(key)
-      groups%key = max(lowest, 1) - 1
-      if (groups%highest == 0) return
-      groups%first(lowest:groups%highest) = 0
-      do i = n, 1, -1
-         groups%next(i) = groups%first(key(i))
-         groups%first(key(i)) = i
+      highest = maxval(key)
+      if (highest == 0) return
+      tally(lowest:highest) = 0
+      do i = 1, n
+         rank(i) = tally(key(i)) + 1
+         tally(key(i)) = int(rank(i), int16)
+      end do
+      ! Each tally turns into the number of lanes before its group. Key 0 comes last.
+      filled = 0
+      do k = max(lowest, 1), highest
+         if (tally(k) == 0) cycle
+         groups%total = groups%total + 1
+         groups%keys(groups%total) = k
+         groups%last(groups%total) = filled + tally(k)
+         tally(k) = int(filled, int16)
+         filled = groups%last(groups%total)
+      end do
+      tally(0) = int(filled, int16)
+      do i = 1, n
+         groups%sorted(tally(key(i)) + rank(i)) = i
       end do
    end subroutine group_lanes
 
    !> Moves on to the next group, if there is one.
    logical function next_group(groups)
       type(lane_groups), intent(inout) :: groups
-      integer :: lane, count
+      integer :: before
 
-      lane = 0
-      do while (groups%key < groups%highest .and. lane == 0)
-         groups%key = groups%key + 1
-         lane = groups%first(groups%key)
-      end do
-      next_group = lane > 0
+      next_group = groups%current < groups%total
       if (.not. next_group) return
-      count = 0
-      do while (lane > 0)
-         count = count + 1
-         groups%lane(count) = lane
-         lane = groups%next(lane)
-      end do
-      groups%count = count
-      call pad_lanes(count, groups%lane, groups%n)
+      before = groups%last(groups%current)
+      groups%current = groups%current + 1
+      groups%key = groups%keys(groups%current)
+      groups%count = groups%last(groups%current) - before
+      groups%lane(:groups%count) = groups%sorted(before + 1:before + groups%count)
+      call pad_lanes(groups%count, groups%lane, groups%n)
    end function next_group
 
    !> Repeats the last of `count` lane numbers up to a whole number of vectors.

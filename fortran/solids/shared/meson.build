@@ -3,14 +3,16 @@ batch_sources = kinds_sources + files('grouping.f90', 'pairs.F90')
 
 solid_sources += batch_sources + files(
   'arc_pole.f90',
-  'arc_rule.f90',
   'arcs.f90',
   'extrusion.f90',
   'fan.f90',
   'lines.f90',
   'polar.f90',
-  'rectangle.f90',
-  'ring_elliptic.f90',
   'shapes.f90',
   'sides.f90',
 )
+
+# Meson does not follow Fortran's `include`, so it compiles copies that are renewed together.
+together = ['arc_rule.f90', 'rectangle.f90', 'ring_elliptic.f90', 'quick_root.inc']
+copies = custom_target(input: together, output: together, command: copy_inputs)
+solid_sources += [copies[0], copies[1], copies[2]]

@@ -2,17 +2,23 @@
 !>
 !> Each lane has its own tile, so many tiles at one point run as fast as one tile at many
 !> points. A lane's result never depends on the other lanes.
+!>
+!> A thread may have only 128 KiB of stack. A kernel and its callees keep to 90 KiB, which is 40
+!> arrays of `batch` reals, and allocate the rest.
 module pairs
    use kinds, only: wp
    implicit none (type, external)
    private
-   public :: lanes, batch, max_values, pair_batch, padded, components
+   public :: lanes, batch, strip, max_values, pair_batch, padded, components
    public :: want_inside, want_tensor, want_gradient
    public :: xx, yy, zz, xy, xz, yz, xxx, xxy, xyy, yyy, xxz, xyz, yyz
 
    integer, parameter :: lanes = LANES  !! reals in the widest vector; set by the build
-   !> Not a power of two, or all the columns would compete for the same cache sets.
-   integer, parameter :: batch = 264
+   !> Not a power of two, or all the columns would compete for the same cache sets. Loops that mix
+   !> in integers or single precision take two vectors at a time.
+   integer, parameter :: batch = 272
+   !> Routines with many work arrays take this many lanes at a time, which spares cache and stack.
+   integer, parameter :: strip = 64
    integer, parameter :: max_values = 12
 
    integer, parameter :: want_inside = 0, want_tensor = 1, want_gradient = 2

@@ -5,14 +5,15 @@
 !> r1a is the distance to the corner (u1, a).
 module rectangle
    use kinds, only: wp
-   use pairs, only: batch
+   use pairs, only: lanes, batch
    implicit none (type, external)
    private
-   public :: corners, quotient, find_corners, edge_product, edge_ratio, half_solid_angle
+   public :: corners, quotient, find_corners, corner_distances, edge_products
+   public :: edge_ratio, half_solid_angle
 
    type :: corners
       real(wp) :: r1a(batch), r1b(batch), r2a(batch), r2b(batch)  !! distances
-      real(wp) :: q1(batch), q2(batch), qa(batch), qb(batch)  !! edge_product of the four edges
+      real(wp) :: q1(batch), q2(batch), qa(batch), qb(batch)  !! edge products of the four edges
    end type corners
 
    type :: quotient
@@ -22,27 +23,54 @@ module rectangle
 
 contains
 
-   !> |r1| |r2| + r1.r2 for the vectors to the ends of an edge. It vanishes on the edge.
-   elemental real(wp) function one_edge_product(p2, s1, s2, r1, r2) result(q)
-      real(wp), intent(in) :: p2  !! squared distance from the edge's line
-      real(wp), intent(in) :: s1, s2  !! positions of the ends along that line
-      real(wp), intent(in) :: r1, r2
-      real(wp) :: both
+   include "quick_root.inc"
 
-      both = r1*r2 + abs(s1*s2)
-      q = p2 + merge(p2*(p2 + s1**2 + s2**2)/both, both, s1*s2 < 0)
-   end function one_edge_product
+   !> |r1| |r2| + r1.r2 for the vectors to the ends of an edge, which vanishes on the edge.
+   !> Two parallel edges, 1 and 2, share a division.
+   elemental subroutine two_edge_products(p1, p2, s, e, rr1, rr2, q1, q2)
+      real(wp), intent(in) :: p1, p2  !! squared distances from the edges' lines, at least 1e-100
+      real(wp), intent(in) :: s, e  !! positions of the ends along those lines
+      real(wp), intent(in) :: rr1, rr2  !! products of the distances to the ends
+      real(wp), intent(out) :: q1, q2
+      real(wp) :: both1, both2, inverse
 
-   !> The same for an edge whose line is at (v, w) from the point.
-   pure subroutine edge_product(n, v, w, ell, s1, s2, r1, r2, q)
+      both1 = rr1 + abs(s*e)
+      both2 = rr2 + abs(s*e)
+      inverse = 1/(both1*both2)
+      q1 = p1 + merge(p1*(p1 + (s**2 + e**2))*(both2*inverse), both1, s*e < 0)
+      q2 = p2 + merge(p2*(p2 + (s**2 + e**2))*(both1*inverse), both2, s*e < 0)
+   end subroutine two_edge_products
+
+   !> The same for edges whose lines are at (v, w1) and (v, w2) from the point.
+   pure subroutine edge_products(n, v, w1, w2, ell, s, e, r1s, r1e, r2s, r2e, q1, q2)
       integer, intent(in) :: n
-      real(wp), intent(in) :: v(n), w(n)
+      real(wp), intent(in) :: v(n), w1(n), w2(n)
       real(wp), intent(in) :: ell(n)  !! see pair_batch
-      real(wp), intent(in) :: s1(n), s2(n), r1(n), r2(n)
-      real(wp), intent(out) :: q(n)
+      real(wp), intent(in) :: s(n), e(n), r1s(n), r1e(n), r2s(n), r2e(n)
+      real(wp), intent(out) :: q1(n), q2(n)
+      integer :: i
 
-      q = one_edge_product(v**2 + w**2 + ell**2, s1, s2, r1, r2)
-   end subroutine edge_product
+      do i = 1, n
+         call two_edge_products(v(i)**2 + ell(i)**2 + w1(i)**2, v(i)**2 + ell(i)**2 + w2(i)**2, &
+                                s(i), e(i), r1s(i)*r1e(i), r2s(i)*r2e(i), q1(i), q2(i))
+      end do
+   end subroutine edge_products
+
+   pure subroutine corner_distances(n, height, ell, u1, u2, a, b, r1a, r1b, r2a, r2b)
+      integer, intent(in) :: n
+      real(wp), intent(in) :: height(n), ell(n), u1(n), u2(n), a(n), b(n)
+      real(wp), intent(out) :: r1a(n), r1b(n), r2a(n), r2b(n)
+      real(wp) :: h2
+      integer :: i
+
+      do i = 1, n
+         h2 = height(i)**2 + ell(i)**2
+         r1a(i) = sqrt(h2 + u1(i)**2 + a(i)**2)
+         r1b(i) = quick_root(h2 + u1(i)**2 + b(i)**2)
+         r2a(i) = quick_root(h2 + u2(i)**2 + a(i)**2)
+         r2b(i) = quick_root(h2 + u2(i)**2 + b(i)**2)
+      end do
+   end subroutine corner_distances
 
    pure subroutine find_corners(n, height, ell, u1, u2, a, b, c)
       integer, intent(in) :: n
@@ -51,16 +79,13 @@ contains
       real(wp) :: h2
       integer :: i
 
+      call corner_distances(n, height, ell, u1, u2, a, b, c%r1a, c%r1b, c%r2a, c%r2b)
       do i = 1, n
          h2 = height(i)**2 + ell(i)**2
-         c%r1a(i) = sqrt(h2 + u1(i)**2 + a(i)**2)
-         c%r1b(i) = sqrt(h2 + u1(i)**2 + b(i)**2)
-         c%r2a(i) = sqrt(h2 + u2(i)**2 + a(i)**2)
-         c%r2b(i) = sqrt(h2 + u2(i)**2 + b(i)**2)
-         c%q1(i) = one_edge_product(h2 + u1(i)**2, a(i), b(i), c%r1a(i), c%r1b(i))
-         c%q2(i) = one_edge_product(h2 + u2(i)**2, a(i), b(i), c%r2a(i), c%r2b(i))
-         c%qa(i) = one_edge_product(h2 + a(i)**2, u1(i), u2(i), c%r1a(i), c%r2a(i))
-         c%qb(i) = one_edge_product(h2 + b(i)**2, u1(i), u2(i), c%r1b(i), c%r2b(i))
+         call two_edge_products(h2 + u1(i)**2, h2 + u2(i)**2, a(i), b(i), c%r1a(i)*c%r1b(i), &
+                                c%r2a(i)*c%r2b(i), c%q1(i), c%q2(i))
+         call two_edge_products(h2 + a(i)**2, h2 + b(i)**2, u1(i), u2(i), c%r1a(i)*c%r2a(i), &
+                                c%r1b(i)*c%r2b(i), c%qa(i), c%qb(i))
       end do
    end subroutine find_corners
 
@@ -70,7 +95,7 @@ contains
       real(wp), intent(in) :: length(n)  !! of the edges
       real(wp), intent(in) :: w1(n), w2(n), apart(n)  !! their positions across, and w2 - w1
       real(wp), intent(in) :: r1s(n), r1e(n), r2s(n), r2e(n)  !! distances to their starts and ends
-      real(wp), intent(in) :: q1(n), q2(n)  !! their edge_product
+      real(wp), intent(in) :: q1(n), q2(n)  !! their edge products
       type(quotient), intent(out) :: ratio
       real(wp) :: long1, long2, starts, finals
       integer :: i
@@ -94,7 +119,7 @@ contains
       real(wp), intent(in) :: height(n)  !! of the point; gives the angle its sign
       real(wp), intent(in) :: u1(n), u2(n), du(n), a(n), b(n), dz(n)  !! du = u2 - u1, dz = b - a
       real(wp), intent(in) :: r1a(n), r1b(n), r2a(n), r2b(n)
-      real(wp), intent(in) :: q1(n), q2(n), qa(n), qb(n)  !! edge_product of the edges at u1 ... b
+      real(wp), intent(in) :: q1(n), q2(n), qa(n), qb(n)  !! edge products of the edges at u1 ... b
       real(wp), intent(out) :: y(n), x(n)
       real(wp) :: tall, wide
       integer :: i
