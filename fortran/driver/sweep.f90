@@ -36,12 +36,13 @@ contains
       real(wp), intent(inout), contiguous :: res(:)
       integer(int8), intent(inout) :: on_edge(m)  !! set to 1 at points on an edge
 
-      type(pair_batch) :: p
-      type(run) :: runs(batch)
+      type(pair_batch), allocatable :: p
+      type(run), allocatable :: runs(:)
       type(placement) :: place
       logical :: present(0:last_kernel)
       integer :: kernel, tile, image, first, filled, used, count
 
+      allocate (p, runs(batch))
       p%want = want_tensor
       if (quantity == magnetization) p%want = want_inside
       if (quantity == gradient) p%want = want_gradient

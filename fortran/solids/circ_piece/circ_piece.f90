@@ -59,12 +59,13 @@ contains
 
    subroutine circ_piece_field(p)
       type(pair_batch), intent(inout) :: p
-      type(z_range) :: x, y, z
-      type(polar_view) :: view
-      type(arc_view) :: arc
+      type(z_range), allocatable :: x, y, z
+      type(polar_view), allocatable :: view
+      type(arc_view), allocatable :: arc
       real(wp) :: share(batch), loss(batch), decay(batch), rounding(batch)
       integer :: key(batch), i, n
 
+      allocate (x, y, z, view, arc)
       n = p%n
       rounding(:n) = min(p%rounding(:n, 1) + p%shape(:n, slack)*p%shape(:n, radius), &
                          0.25_wp*p%shape(:n, wx), 0.25_wp*p%shape(:n, wy))

@@ -41,10 +41,11 @@ contains
    !> The mean is finite everywhere, and `inside` is the share of the box in the prism.
    subroutine averaged_prism_field(p)
       type(pair_batch), intent(inout) :: p
-      type(node_queue) :: queue
+      type(node_queue), allocatable :: queue
       real(wp) :: x(3), box(3), long(3), short(3), gap(3), clear2(3), factor
       integer :: i, nodes(3)
 
+      allocate (queue)
       queue%count = 0
       do i = 1, p%n
          x = [p%x(i), p%y(i), p%z(i)]

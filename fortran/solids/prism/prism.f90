@@ -34,10 +34,11 @@ contains
    subroutine prism_field(p)
       type(pair_batch), intent(inout) :: p
       real(wp), parameter :: origin(batch) = 0
-      type(z_range) :: x, y, z
+      type(z_range), allocatable :: x, y, z
       real(wp) :: share(batch), distance2(batch), far(batch)
       integer :: key(batch), along_x(batch), along_y(batch), n
 
+      allocate (x, y, z)
       n = p%n
       call view_along_z(n, origin, p%shape(:, 1), p%x, p%rounding(:, 1), x)
       call view_along_z(n, origin, p%shape(:, 2), p%y, p%rounding(:, 2), y)
@@ -54,7 +55,7 @@ contains
          call rule_keys(n, far, along_x, along_y, key)
       end if
       if (minval(key(:n)) == 0) call set_outline(p, x, y, z)
-      call set_area(p, z, key)
+      if (maxval(key(:n)) > 0) call set_area(p, z, key)
       call finish(p)
    end subroutine prism_field
 
@@ -99,9 +100,10 @@ contains
       type(lane_groups) :: groups
       type(line_ends) :: line
       real(wp), dimension(batch) :: x, y, half_x, half_y, dx, dy, area
-      real(wp) :: total(batch, 7)
+      real(wp), allocatable :: total(:, :)
       integer :: n, nx, ny, i, j
 
+      allocate (total(batch, 7))
       call group_lanes(p%n, key, groups)
       do while (next_group(groups))
          n = groups%n

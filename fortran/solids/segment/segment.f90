@@ -21,11 +21,12 @@ contains
    recursive subroutine segment_field(p, closed)
       type(pair_batch), intent(inout) :: p
       logical, intent(in) :: closed
-      type(z_range) :: ends
-      type(polar_view) :: view
-      type(arc_view) :: inner, outer
+      type(z_range), allocatable :: ends
+      type(polar_view), allocatable :: view
+      type(arc_view), allocatable :: inner, outer
       integer :: slit(batch), count
 
+      allocate (ends, view, inner, outer)
       call view_along_z(p%n, p%shape(:, z0), p%shape(:, dz), p%z, p%rounding(:, 3), ends)
       if (closed) then
          call view_circle(p, view)
@@ -70,9 +71,10 @@ contains
       integer, intent(inout) :: lane(batch)
       integer, intent(in) :: count
       real(wp), parameter :: pi_rest = 1.2246467991473532e-16_wp
-      type(pair_batch) :: part
+      type(pair_batch), allocatable :: part
       integer :: n, columns
 
+      allocate (part)
       call pad_lanes(count, lane, n)
       columns = merge(7, 6, p%want == want_gradient)
       part%n = n

@@ -6,7 +6,7 @@
 !> corner as the apex and no inner radius.
 module fan
    use kinds, only: wp
-   use pairs, only: batch, pair_batch, components
+   use pairs, only: batch, strip, pair_batch, components
    use gauss, only: max_nodes, gauss_node, gauss_weight
    use vector_math, only: sin_cos
    use grouping, only: lane_groups, group_lanes, next_group
@@ -51,14 +51,20 @@ contains
       integer, intent(in) :: key(batch)
       type(lane_groups) :: groups
       real(wp) :: total(batch, 7)
-      integer :: c
+      integer :: first, n, c, i
 
       call group_lanes(p%n, key, groups)
       do while (next_group(groups))
-         call integrate(groups%n, groups%lane, groups%key/64, mod(groups%key, 64), p%want, &
-                        ends, view, shape, total)
-         do c = 1, components(p%want)
-            p%k(groups%lane(:groups%count), c) = total(:groups%count, c)
+         do first = 1, groups%n, strip
+            n = min(strip, groups%n - first + 1)
+            call integrate(n, groups%lane(first:), groups%key/64, mod(groups%key, 64), p%want, &
+                           ends, view, shape, total)
+            ! The padding repeats a lane, with the same result.
+            do c = 1, components(p%want)
+               do i = 1, n
+                  p%k(groups%lane(first + i - 1), c) = total(i, c)
+               end do
+            end do
          end do
       end do
    end subroutine set_far_field
@@ -70,9 +76,9 @@ contains
       type(fan_shape), intent(in) :: shape
       real(wp), intent(out) :: total(batch, 7)
       type(line_ends) :: line
-      real(wp), dimension(batch) :: rho, centre, half, inner, width, along, aside, depth
-      real(wp), dimension(batch) :: sin_c, cos_c, sin_x, cos_x, apex_x, apex_y
-      real(wp), dimension(batch) :: ex, ey, sweep, dx, dy, area
+      real(wp), dimension(strip) :: rho, centre, half, inner, width, along, aside, depth
+      real(wp), dimension(strip) :: sin_c, cos_c, sin_x, cos_x, apex_x, apex_y
+      real(wp), dimension(strip) :: ex, ey, sweep, dx, dy, area
       real(wp) :: x(max_nodes), weight(max_nodes), s, c, r
       integer :: i, j, m
 
