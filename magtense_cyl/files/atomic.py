@@ -2,13 +2,17 @@
 
 import os
 import secrets
+import signal
 import stat
+import threading
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from magtense_cyl.files.reading import PathLike
+
+_ENDING = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
 def check_output(path: PathLike, endings: Collection[str]) -> str:
@@ -33,10 +37,8 @@ def check_writable(path: PathLike) -> Path:
     if target.exists() and not os.access(target, os.W_OK):
         raise PermissionError(f"cannot write {name}: it is read-only")
     # Permission bits do not tell of read-only mounts, so try it.
-    with _blaming(name):
-        draft = _draft_beside(target)
+    with _blaming(name), _draft_beside(target) as draft:
         draft.touch(exist_ok=False)
-        draft.unlink()
     return target
 
 
@@ -48,22 +50,56 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     A symbolic link is written through.
     """
     target = check_writable(path)
-    draft = _draft_beside(target)
+    with _blaming(os.fspath(path)), _draft_beside(target) as draft:
+        # Only the main thread can handle a signal, so another writes to a file without a name.
+        nameless = None if _on_main_thread() else _nameless_file(target.parent)
+        with nameless or open(draft, "xb") as stream:
+            if target.exists():
+                mode = stat.S_IMODE(target.stat().st_mode)
+                os.chmod(stream.fileno() if nameless else draft, mode)
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+            if nameless:
+                # With a descriptor for the folder, the link follows the entry to the file.
+                os.link(f"/proc/self/fd/{stream.fileno()}", draft, src_dir_fd=stream.fileno())
+        draft.replace(target)
+
+
+def _on_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()
+
+
+def _nameless_file(folder: Path) -> BinaryIO | None:
+    """A file that vanishes with the process unless it is linked, where the system has those."""
+    if hasattr(os, "O_TMPFILE") and os.path.isdir("/proc/self/fd"):
+        with suppress(OSError):
+            return open(os.open(folder, os.O_TMPFILE | os.O_WRONLY, 0o666), "wb")
+    return None
+
+
+@contextmanager
+def _draft_beside(target: Path) -> Iterator[Path]:
+    """A name for a file that is removed afterwards, also if a signal ends the process."""
+    draft = target.with_name(f".magtense-{secrets.token_hex(8)}.tmp")
+
+    def end(number: int, _: object) -> None:
+        with suppress(OSError):
+            draft.unlink()
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    # A program's own handler stays in charge.
+    fatal = [s for s in _ENDING if signal.getsignal(s) is signal.SIG_DFL and _on_main_thread()]
     try:
-        with _blaming(os.fspath(path)):
-            with open(draft, "xb") as stream:
-                if target.exists():
-                    draft.chmod(stat.S_IMODE(target.stat().st_mode))
-                yield stream
-                stream.flush()
-                os.fsync(stream.fileno())
-            draft.replace(target)
+        for number in fatal:
+            signal.signal(number, end)
+        yield draft
     finally:
-        draft.unlink(missing_ok=True)
-
-
-def _draft_beside(target: Path) -> Path:
-    return target.with_name(f".magtense-{secrets.token_hex(8)}.tmp")
+        with suppress(OSError):
+            draft.unlink()
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
 
 
 @contextmanager

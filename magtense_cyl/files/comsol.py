@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from magtense_cyl.constants import Array
 from magtense_cyl.files import reading
 from magtense_cyl.files.table import Table
+from magtense_cyl.files.text import Text
 
 VARIABLE = "MAGTENSE_CYL_FEM"
 _IN_CHECKOUT = Path("documentation", "examples_FEM_validation")
@@ -35,7 +36,7 @@ def find_files(folder: str | os.PathLike[str]) -> dict[str, Path]:
 def read_graph(path: Path) -> tuple[Array, Array]:
     """Return the two columns of a line graph: the running coordinate and the value."""
     with reading.naming(path):
-        table = Table(reading.decode(reading.read_bytes(path))[0], lambda name: False)
+        table = Table(Text(reading.read_bytes(path)), lambda name: False)
         if table.width != 2:
             raise ValueError(f"a line graph has two columns, not {table.width}")
         coordinates, values = table.numbers([0, 1]).T

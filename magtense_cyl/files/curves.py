@@ -7,12 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
-from numpy.typing import NDArray
 
-from magtense_cyl.constants import MU0
+from magtense_cyl.constants import MU0, Array
 from magtense_cyl.files import reading, units
 from magtense_cyl.files.reading import PathLike, quoted
-from magtense_cyl.files.table import Table
+from magtense_cyl.files.table import Table, table_text
 from magtense_cyl.physics.curves import Curve
 
 KINDS = ("MH", "BH", "magtense")
@@ -25,22 +24,35 @@ _QUANTITIES = {
 _DIMENSIONS = {"H": units.FIELD, "M": units.MAGNETIZATION, "B": units.FLUX_DENSITY}
 _HOTTEST = 1e4  # K
 _MOST_TESLA = 10  # four times the highest saturation known
+_HEADER = "add a header such as `H [kA/m], B [T]`"
 
 
-def load_curve(path: PathLike, kind: str | None = None, *, decimal: str | None = None) -> Curve:
+def load_curve(
+    path: PathLike,
+    kind: str | None = None,
+    *,
+    decimal: str | None = None,
+    variable: str | None = None,
+) -> Curve:
     """Read a soft material's curve from an M-H or B-H table, or from one in MagTense's format.
 
     A header tells the tables apart and may give units. Without one, `kind` has to: "MH" for the
     columns H and M in A/m, "BH" for H in A/m and B in T, or "magtense" for a first row of
-    temperatures. `decimal` ("." or ",") settles an ambiguous decimal mark.
+    temperatures. Numbers without a unit that no soft material has in SI units are refused, and
+    so are columns that seem swapped, except for FEMM's order: B in T, then H in A/m.
+
+    `decimal` ("." or ",") settles an ambiguous decimal mark. `variable` names a workbook's sheet.
     """
     spellings = {name.lower(): name for name in KINDS}
     if kind is not None and (kind := spellings.get(str(kind).lower().replace("-", ""))) is None:
         raise ValueError(f"kind must be one of {', '.join(KINDS)}")
     with reading.naming(path):
-        text, _ = reading.decode(reading.read_bytes(path))
-        table = Table(text, lambda label: _quantity(label) is not None, decimal)
-        reading.check_count(len(table.line_numbers), reading.MAX_CURVE_ROWS, "rows")
+        text = table_text(reading.read_bytes(path), variable)
+        limit = (reading.MAX_CURVE_ROWS, "rows")
+        table = Table(text, lambda label: _quantity(label) is not None, decimal, limit)
+        table.require_rows()
+        _name_by_units(table, kind)
+        lines = table.line_numbers()
         if table.names and (kind is None or any(map(_quantity, table.names))):
             quantity, columns = _named_columns(table, kind)
         else:
@@ -51,11 +63,13 @@ def load_curve(path: PathLike, kind: str | None = None, *, decimal: str | None =
                     raise ValueError(
                         "MagTense's format has a row of temperatures, then rows of H and M"
                     )
-                with _locating(table.line_numbers[1:], values[1:, 0], values[1:, 1:], "M"):
+                with _locating(lines[1:], values[1:, 0], values[1:, 1:], "M"):
                     return Curve(values[1:, 0], values[1:, 1:].T, values[0, 1:])
             quantity = _unnamed_quantity(table, columns, kind)
+            if quantity == "B" and not table.names and _is_femm(*values.T):
+                columns.reverse()
         H, other = _in_si(table, quantity, columns)
-        with _locating(table.line_numbers, H, other, quantity):
+        with _locating(lines, H, other, quantity):
             return Curve.from_BH(H, other) if quantity == "B" else Curve(H, other)
 
 
@@ -66,6 +80,26 @@ def _bare(label: str) -> str:
 
 def _quantity(label: str) -> str | None:
     return next((q for q, names in _QUANTITIES.items() if re.fullmatch(names, _bare(label))), None)
+
+
+def _name_by_units(table: Table, kind: str | None) -> None:
+    """Rename two columns that only their units tell apart, such as `Oersted, Gauss`."""
+    columns = [k for k, label in enumerate(table.names) if label]
+    if len(columns) != 2 or all(_quantity(table.names[k]) for k in columns):
+        return
+    alone = [units.is_unit(table.names[k].strip("()[]")) for k in columns]
+    found = [
+        table.names[k].strip("()[]") if bare else table.unit(k)
+        for k, bare in zip(columns, alone, strict=True)
+    ]
+    fields = [units.FIELD.has(unit) for unit in found]
+    # An unknown name over teslas may mean B or J, so it takes `kind`.
+    if sum(fields) == 1 and units.FLUX_DENSITY.has(found[fields.index(False)]):
+        other = _quantity(table.names[columns[fields.index(False)]])
+        if kind or other or all(alone):
+            for k, unit, field in zip(columns, found, fields, strict=True):
+                if not _quantity(table.names[k]):
+                    table.names[k] = f"{'H' if field else 'J' if kind == 'MH' else 'B'} [{unit}]"
 
 
 def _named_columns(table: Table, kind: str | None) -> tuple[str, list[int]]:
@@ -79,12 +113,13 @@ def _named_columns(table: Table, kind: str | None) -> tuple[str, list[int]]:
         raise ValueError(
             f"line {table.header_line}: the header must name H and {wanted} once each, "
             f"but is {quoted(', '.join(table.names))}"
+            + ("" if kind or any(found) else "; rename the columns, or give kind='MH' or 'BH'")
         )
     return quantity, [found.index("H"), found.index(quantity)]
 
 
 def _unnamed_quantity(table: Table, columns: list[int], kind: str | None) -> str:
-    line = table.line_numbers[0]
+    line = table.first_line
     if len(columns) != 2:
         raise ValueError(
             f"line {line} has {len(columns)} values, and a curve without a header takes 2; "
@@ -98,7 +133,7 @@ def _unnamed_quantity(table: Table, columns: list[int], kind: str | None) -> str
     return kind[0]
 
 
-def _starts_with_temperatures(values: NDArray[np.float64], delimiter: str | None) -> bool:
+def _starts_with_temperatures(values: Array, delimiter: str | None) -> bool:
     """Whether the first row is 0 and temperatures, and cannot be a point of a curve."""
     if min(values.shape) < 2 or values[0, 0] != 0:
         return False
@@ -107,7 +142,7 @@ def _starts_with_temperatures(values: NDArray[np.float64], delimiter: str | None
     return bool(T.min() > 0 and T.max() < _HOTTEST and (values[1, 0] == 0 or several))
 
 
-def _in_si(table: Table, quantity: str, columns: list[int]) -> list[NDArray[np.float64]]:
+def _in_si(table: Table, quantity: str, columns: list[int]) -> list[Array]:
     converted = []
     for name, column, values in zip(
         ("H", quantity), columns, table.numbers(columns).T, strict=True
@@ -119,19 +154,67 @@ def _in_si(table: Table, quantity: str, columns: list[int]) -> list[NDArray[np.f
         table.check_units([column], dimension, "name it in the header, as in `H [kA/m]`")
         converted.append(units.to_si(values, table.factor(column, dimension)))
     H, other = converted
-    # Without a unit, values that no material has in SI units mean that they are in others.
+    polarization = other - MU0 * H if quantity == "B" else MU0 * other
+    _refuse_magnet(H, polarization)
+    if not all(map(table.unit, columns)) or not any(map(_quantity, table.names)):
+        _check_order(H, other, quantity)
     if not table.unit(columns[1]):
-        if quantity == "B" and (other - MU0 * H).max() > _MOST_TESLA:
-            raise ValueError(f"B reaches {other.max():g}, too much for tesla; name its unit")
-        if quantity == "M" and 0 < other.max() < _MOST_TESLA:
-            raise ValueError(f"M reaches only {other.max():g}, too little for A/m; name its unit")
+        _check_saturation(H, other, polarization, quantity)
+    if not table.unit(columns[0]):
+        _check_permeability(H, polarization)
     return converted
 
 
+def _saturates(x: Array, y: Array) -> bool:
+    """Whether y / x ends far below its peak, as a permeability does in saturation."""
+    chords = y[x > 0] / x[x > 0]
+    return len(chords) > 1 and bool(0 < 3 * chords[-1] < chords.max())
+
+
+def _is_femm(first: Array, second: Array) -> bool:
+    """Whether the first column can only be B in tesla, and the second cannot."""
+    return _saturates(second, first) and first.max() < 5 and second.max() > 5 * _MOST_TESLA
+
+
+def _refuse_magnet(H: Array, J: Array) -> None:
+    if (J[H < 0] > 0).any() or (J[H == 0] > 0.05 * np.abs(J).max()).any():
+        raise ValueError(
+            "the table has a remanence, as a permanent magnet's demagnetization curve in the "
+            "second quadrant or a hysteresis loop does; give a magnet Mrem and mu_r_ea instead, "
+            "and a soft material its initial curve from the origin"
+        )
+
+
+def _check_order(H: Array, other: Array, name: str) -> None:
+    rising = (np.diff(H) > 0).all() and (np.diff(other) > 0).all()
+    if rising and _saturates(other, H) and not _saturates(H, other):
+        raise ValueError(
+            f"the column taken as H saturates and that taken as {name} does not, so their order "
+            f"seems swapped; {_HEADER} that names both, with their units"
+        )
+
+
+def _check_saturation(H: Array, other: Array, J: Array, name: str) -> None:
+    """Without a unit, values that no material has in SI units mean that they are in others."""
+    full = _saturates(H, other)
+    if name == "B" and J.max() > (3 if full else _MOST_TESLA):
+        raise ValueError(f"B reaches {other.max():g}, too much for tesla; name its unit")
+    if name == "M" and 0 < other.max() < (3e4 if full else _MOST_TESLA):
+        raise ValueError(f"M reaches only {other.max():g}, too little for A/m; name its unit")
+
+
+def _check_permeability(H: Array, J: Array) -> None:
+    """Iron passes for a far softer alloy if its H is in kA/m or Oe, but those saturate lower."""
+    peak = np.max(J[H > 0] / (MU0 * H[H > 0]), initial=0)
+    if peak > (1e5 if J.max() > 1.6 else 5e5 if J.max() > 1.3 else 1e6):
+        raise ValueError(
+            f"with H in A/m the relative permeability would reach {peak:.2g}, too much for a "
+            f"material of {J.max():.2g} T; state the unit of H, even if it is A/m: {_HEADER}"
+        )
+
+
 @contextmanager
-def _locating(
-    lines: list[int], H: NDArray[np.float64], values: NDArray[np.float64], name: str
-) -> Iterator[None]:
+def _locating(lines: list[int], H: Array, values: Array, name: str) -> Iterator[None]:
     """If `Curve` refuses a table that is out of order, name the line."""
     try:
         yield

@@ -1,60 +1,45 @@
 """Finding the header, the delimiter and the rows among the lines of a text table."""
 
-import contextlib
-import csv
 import re
 from collections.abc import Callable
 from typing import NamedTuple
 
 from magtense_cyl.files import reading
+from magtense_cyl.files.lines import Line, sort_lines, split, trimmed
 from magtense_cyl.files.numerals import is_number
 from magtense_cyl.files.units import is_unit, split_unit
 
-Line = tuple[int, str]
 Known = Callable[[str], bool]
 
 _DELIMITERS = (";", "\t", "|", ",", None)  # None is any run of blanks
 _HEAD = 200  # lines searched for the header and the first row
 _SAMPLE = 20  # rows that decide the delimiter
-_LONGEST_LINE = 2**16
-_FILLER = ' \t\f\u00a0,;|"'
-# A spreadsheet's failed formula is a bad value, not a comment.
-_COMMENT = re.compile(r'\s*"?(?:%|//|#(?!N/?A\b|NV\b|[A-Z/0]+[!?]))[%#/\s]*')
-_TRAILING_COMMENT = re.compile(r"([-+0-9.,;eE \t]*[0-9.])[ \t]+[%#]+ *[^\s,;|].*")
-_RULE = re.compile(r"[-=_*+|:\s]{3,}|```\w*")
-_OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"(?:[^"]|"")*$')
+_LONGEST_HEADER = 2**16
+_NAME = re.compile(r"[^\s(\[]++(?:\s*[(\[][^()\[\]]*+[)\]]|\s+/\s+\S+)*|[(\[][^()\[\]]*+[)\]]")
+# What shows a line to be a sentence, though it has a word for each column.
+_PROSE = re.compile(
+    r"[:=](\s|$)|\b(points|positions|coordinates|data|scan|table|curve|export(ed)?|file|list|grid"
+    r"|comments?|created|generated|measured|test|steel|iron|by|of|for|from|with|the|in|on|at|is)\b",
+    re.IGNORECASE,
+)
 
 
 class Layout(NamedTuple):
-    """A table's lines, sorted by what they are."""
+    """The first lines of a table, sorted by what they are."""
 
     notes: list[Line]  # titles and comments above the rows
     header_line: int
     names: list[str]  # empty without a header
     delimiter: str | None
     rows: list[Line]
-
-
-def split(line: str, delimiter: str | None) -> list[str]:
-    """The cells of a line, without quotes and surrounding blanks."""
-    cells = line.split(delimiter)
-    if '"' in line:
-        if delimiter is None:
-            line = line.strip().replace("\t", " ")
-        # With a wrong delimiter, a line break may seem to be outside the quotes.
-        with contextlib.suppress(csv.Error):
-            cells = next(csv.reader([line], delimiter=delimiter or " ", skipinitialspace=True))
-    return [cell.strip() for cell in cells]
-
-
-def trimmed(cells: list[str]) -> list[str]:
-    """The cells up to the last that is not empty."""
-    return cells[: max((k + 1 for k, cell in enumerate(cells) if cell), default=0)]
+    header: str | None = None  # its line, unless that is a comment
+    count: Line | None = None  # a line that states the number of rows
 
 
 def find_layout(text: str, known: Known) -> Layout:
-    """Take a table apart. `known` tells the column names that mark a line as the header."""
-    comments, lines = _sort_lines(text)
+    """Take the start of a table apart. `known` tells the names that mark a line as the header."""
+    numbers, content, comments = sort_lines(text)
+    lines = list(zip(numbers, content, strict=True))
     at = _find_header(lines[:_HEAD], known)
     if at is None:
         return _without_plain_header(comments, lines, known)
@@ -65,10 +50,7 @@ def find_layout(text: str, known: Known) -> Layout:
         return Layout(titles, header_line, _names(header, delimiter), delimiter, [])
     delimiter = _choose_delimiter(rows, header)
     names = _names(header, delimiter)
-    units = split(rows[0][1], delimiter)
-    if len(rows) > 1 and not any(map(is_number, units)) and any(map(_is_unit_cell, units)):
-        with reading.naming(f"line {rows[0][0]}"):
-            names[: len(units)] = map(_with_unit, names, units)
+    if len(rows) > 1 and _add_units(names, rows[0], split(rows[0][1], delimiter)):
         rows = rows[1:]
     width = len(trimmed(split(rows[0][1], delimiter)))
     if len(names) < 2 or not any(map(known, names)):
@@ -77,10 +59,30 @@ def find_layout(text: str, known: Known) -> Layout:
         cells = trimmed(split(title, delimiter))
         if len(cells) == width and all(map(is_number, cells)):
             raise ValueError(f"line {number} holds numbers above the header on line {header_line}")
-    if names and not known(names[0]):
-        _refuse_numbered_labels(text, header_line, delimiter, len(names))
     notes = sorted(titles + [line for line in comments if line[0] < rows[0][0]])
-    return Layout(notes, header_line, names, delimiter, rows)
+    return Layout(
+        _without_units(notes, header_line, names), header_line, names, delimiter, rows, header
+    )
+
+
+def _add_units(names: list[str], line: Line, cells: list[str]) -> bool:
+    """If the cells are a row of units, put each after the name of its column."""
+    if any(map(is_number, cells)) or not any(map(_is_unit_cell, cells)):
+        return False
+    with reading.naming(f"line {line[0]}"):
+        names[: len(cells)] = map(_with_unit, names, cells)
+    return True
+
+
+def _without_units(notes: list[Line], header_line: int, names: list[str]) -> list[Line]:
+    """The notes, less one right below the header whose units have gone into the names."""
+    for note in notes:
+        if names and note[0] == header_line + 1:
+            for cells in _splits(note[1], len(names)):
+                mostly = 2 * sum(map(_is_unit_cell, cells)) > len(cells)
+                if mostly and _add_units(names, note, cells):
+                    return [other for other in notes if other != note]
+    return notes
 
 
 def _with_unit(name: str, cell: str) -> str:
@@ -95,59 +97,10 @@ def _with_unit(name: str, cell: str) -> str:
     return f"{name} [{unit}]"
 
 
-def _refuse_numbered_labels(text: str, header_line: int, delimiter: str | None, width: int) -> None:
-    """A row labelled #3 must not vanish as a comment."""
-    for match in re.finditer(r'(?m)^"?#[0-9].*', text):
-        number = text.count("\n", 0, match.start()) + 1
-        if number > header_line and len(split(match[0], delimiter)) >= width:
-            raise ValueError(
-                f"line {number} may be a row or a comment; remove its #, or put a blank after it"
-            )
-
-
-def _sort_lines(text: str) -> tuple[list[Line], list[Line]]:
-    """The comments, and the other lines that are not blank."""
-    reading.check_count(text.count("\n"), reading.MAX_ROWS, "lines")
-    lines = list(enumerate(text.split("\n"), 1))
-    if '"' in text:
-        lines = _join_quoted(lines)
-    comments, content = [], []
-    for line in lines:
-        number, words = line
-        if len(words) > _LONGEST_LINE:
-            raise ValueError(f"line {number} is longer than {_LONGEST_LINE:,} characters")
-        if words[-1:].isdigit() and "%" not in words and "#" not in words and "/" not in words:
-            content.append(line)  # nearly every row, at a fraction of the cost of the patterns
-        elif marker := _COMMENT.match(words):
-            comments.append((number, words[marker.end() :]))
-        elif words.strip(_FILLER) and not _RULE.fullmatch(words):
-            commented = ("%" in words or "#" in words) and _TRAILING_COMMENT.fullmatch(words)
-            content.append((number, commented[1]) if commented else line)
-    return comments, content
-
-
-def _join_quoted(lines: list[Line]) -> list[Line]:
-    """Put together the lines of cells that have a line break between their quotes."""
-    joined = []
-    rest = iter(lines)
-    for number, words in rest:
-        if words.count('"') % 2 and not _COMMENT.match(words) and _OPEN_QUOTE.search(words):
-            parts = [words]
-            for _, more in rest:
-                parts.append(more)
-                if more.count('"') % 2:
-                    break
-            else:
-                raise ValueError(f"line {number} opens a quotation that never closes")
-            words = "\n".join(parts)
-        joined.append((number, words))
-    return joined
-
-
 def _names(header: str, delimiter: str | None) -> list[str]:
     """The header's cells. Between blanks, a unit in brackets stays with its name."""
     if delimiter is None and '"' not in header:
-        return re.findall(r"[^\s(\[]+(?:\s*[(\[][^()\[\]]*[)\]])*", header)
+        return _NAME.findall(header)
     return [" ".join(name.split()) for name in trimmed(split(header, delimiter))]
 
 
@@ -156,14 +109,14 @@ def _is_unit_cell(cell: str) -> bool:
 
 
 def _looks_like_row(line: str) -> bool:
-    words = re.findall(r'[^\s,;|"]+', line)[:100]
+    words = re.findall(r'[^\s,;|"]+', line[:_LONGEST_HEADER])[:100]
     return 2 * sum(map(is_number, words)) > len(words)
 
 
 def _header_score(line: str, known: Known) -> tuple[int, float]:
     """How many of the line's cells are known names, and what share, at the best delimiter."""
     best = (0, 0.0)
-    for delimiter in _DELIMITERS:
+    for delimiter in _DELIMITERS if len(line) < _LONGEST_HEADER else ():
         names = [name for name in _names(line, delimiter) if name]
         count = sum(map(known, names))
         # Among blanks, a sentence that mentions x and y is not a header.
@@ -187,12 +140,12 @@ def _find_header(lines: list[Line], known: Known) -> int | None:
 def _choose_delimiter(rows: list[Line], header: str = "") -> str | None:
     """The delimiter that gives rows as wide as the header, and then the most numbers."""
 
-    def merit(delimiter: str | None) -> tuple[bool, bool, float]:
-        table = [split(row, delimiter) for _, row in rows[:_SAMPLE]]
+    def merit(delimiter: str | None) -> tuple[int, bool, float]:
+        table = [split(row[:_LONGEST_HEADER], delimiter) for _, row in rows[:_SAMPLE]]
         width = len(_names(header, delimiter))
         cells = [cell for row in table for cell in trimmed(trimmed(row)[::-1])[:100]]
         return (
-            width > 1 and any(width in (len(row), len(trimmed(row))) for row in table),
+            sum(1 < width in (len(row), len(trimmed(row))) for row in table),
             any(len(row) > 1 for row in table),
             sum(map(is_number, cells)) / max(len(cells), 1),
         )
@@ -200,12 +153,26 @@ def _choose_delimiter(rows: list[Line], header: str = "") -> str | None:
     return max(_DELIMITERS, key=merit)
 
 
-def _fitting_names(line: str, width: int, known: Known) -> list[str]:
-    """The line as `width` names, some of them known, under any delimiter; else nothing."""
-    line = re.sub(r"(?i)^(?:columns?|fields?|format)\s*:\s*", "", line)
+def _splits(line: str, width: int) -> list[list[str]]:
+    """The ways to read a line as `width` names."""
+    line = re.sub(r"(?i)^(?:columns?|fields?|format|units?)\s*:\s*", "", line[:_LONGEST_HEADER])
     options = [_names(line, delimiter) for delimiter in _DELIMITERS]
-    for names in [*options, re.split(r"\s{2,}", line.strip())]:
-        if len(names) == width and sum(map(known, names)) >= 2:
+    options += [re.split(r"\s{2,}", line.strip()), re.split(r"(?<=[)\]])\s+", line.strip())]
+    return [names for names in options if len(names) == width]
+
+
+def _fitting_names(line: str, width: int, known: Known) -> list[str]:
+    """The line as `width` names, some of them known; else nothing."""
+    return next((names for names in _splits(line, width) if sum(map(known, names)) >= 2), [])
+
+
+def _unknown_names(line: str, width: int) -> list[str]:
+    """The line as `width` names, unless it reads as a title."""
+    for names in _splits(line, width):
+        spaced = re.search(r"[\t;]|\S {2,}\S.* {2,}\S", line) and ":" not in line
+        bracketed = all(name.endswith((")", "]")) for name in names)
+        prose = _PROSE.search(line) and max(map(len, names), default=0) > 3
+        if not any(map(is_number, names)) and (spaced or bracketed or not prose):
             return names
     return []
 
@@ -216,12 +183,9 @@ def _without_plain_header(comments: list[Line], lines: list[Line], known: Known)
     if start is None:
         raise ValueError("found neither a header with known column names nor rows of numbers")
     delimiter = _choose_delimiter(lines[start:])
-    first = trimmed(split(lines[start][1], delimiter))
+    first, count = trimmed(split(lines[start][1], delimiter)), None
     if len(first) == 1 and first[0].isdigit() and len(trimmed(split(lines[-1][1], delimiter))) > 1:
-        # The count line of the stand-alone program's files.
-        number, count = lines[start][0], len(lines) - start - 1
-        if first[0].lstrip("0") != str(count):
-            raise ValueError(f"line {number} counts {first[0][:20]} rows, but {count} follow")
+        count = (lines[start][0], first[0])
         lines = lines[:start] + lines[start + 1 :]
     width = len(trimmed(split(lines[start][1], delimiter)))
     header_line, names = 0, []
@@ -232,9 +196,30 @@ def _without_plain_header(comments: list[Line], lines: list[Line], known: Known)
             break
         if len(cells) == width and any(map(is_number, cells if delimiter else cells[:1])):
             start = k  # a damaged row, which must not pass for a title
-    above = [line for line in comments if line[0] < lines[start][0]]
-    for number, comment in reversed(above[-_HEAD:]):
-        if not names and (names := _fitting_names(comment, width, known)):
-            header_line = number
-    notes = sorted(line for line in lines[:start] + above if line[0] != header_line)
-    return Layout(notes, header_line, names, delimiter, lines[start:])
+    rows = lines[start:]
+    above = sorted(lines[:start] + [line for line in comments if line[0] < rows[0][0]])
+    if not names:
+        header_line, names = _header_among(above[-_HEAD:], width, known)
+    if names and all(map(_is_unit_cell, filter(None, names))):
+        # A row of units goes with the names above it, if there are any.
+        line, upper = _header_among([n for n in above if n[0] < header_line][-1:], width, known)
+        header_line, names = (line, upper) if upper else (header_line, names)
+    notes = _without_units([n for n in above if n[0] != header_line], header_line, names)
+    return Layout(notes, header_line, names, delimiter, rows, None, count)
+
+
+def _header_among(notes: list[Line], width: int, known: Known) -> tuple[int, list[str]]:
+    """The last note with known names; else the last of all, if it has a name for each column."""
+    notes = [note for note in notes if note[1].strip("-=_*# \t")]
+    for number, note in reversed(notes):
+        if names := _fitting_names(note, width, known):
+            return number, names
+    for number, note in notes[-1:]:
+        if any("COMSOL" in other for _, other in notes):
+            # Long names of results touch each other, but those of the coordinates do not.
+            *axes, rest = re.split(r"\s{2,}|,", note, maxsplit=3)
+            if len(axes) == 3 and width > 3 and all(map(known, axes)):
+                return number, [*axes, *[rest] * (width - 3)]
+        if names := _unknown_names(note, width):
+            return number, names
+    return 0, []

@@ -2,12 +2,13 @@
 
 import io
 import re
-from collections.abc import Collection, Mapping
+import struct
+from collections.abc import Mapping
 from typing import Any
 
-from magtense_cyl.files import mat5, mat73
+from magtense_cyl.files import mat5, mat73, mat_objects
 from magtense_cyl.files.atomic import atomic_write
-from magtense_cyl.files.reading import PathLike, naming, read_bytes
+from magtense_cyl.files.reading import Content, PathLike, naming, read_bytes
 
 _HEADER = 128
 _OCTAVE_MATRIX = re.compile(rb"# Created by Octave.*\n# name:.*\n# type: matrix\s+# rows:")
@@ -18,25 +19,41 @@ _OCTAVE_FORMATS = {
 }
 
 
-def is_mat(content: bytes) -> bool:
+def is_mat(content: Content) -> bool:
     """Whether a file claims to be a .mat file, or one of Octave's stand-ins for it."""
-    marked = content[124:_HEADER] in (b"\0\1IM", b"\1\0MI", b"\0\2IM")
-    return marked or content.startswith((b"MATLAB 5.0", b"MATLAB 7.3", *_OCTAVE_FORMATS))
+    head = content[:_HEADER]
+    marked = head[124:] in (b"\0\1IM", b"\1\0MI", b"\0\2IM") or _is_version_4(head)
+    return marked or head.startswith((b"MATLAB 5.0", b"MATLAB 7.3", *_OCTAVE_FORMATS))
 
 
-def is_octave_matrix(content: bytes) -> bool:
+def _is_version_4(head: bytes) -> bool:
+    """It has no mark, but starts with a type code, a shape, a flag and a name with its length."""
+    for order, codes in ("<", range(53)), (">", range(1000, 1053)):
+        code, _, _, imaginary, length = struct.unpack(order + "5I", head[:20].ljust(20))
+        named = re.fullmatch(rb"[A-Za-z]\w*\0", head[20 : 20 + length])
+        if code in codes and imaginary < 2 and named:
+            return True
+    return False
+
+
+def is_octave_matrix(content: Content) -> bool:
     """Whether a file holds nothing but one two-dimensional matrix, in Octave's text format."""
-    return content.count(b"# name:") == 1 and bool(_OCTAVE_MATRIX.match(content))
+    match = _OCTAVE_MATRIX.match(content[:1024])
+    return match is not None and content.find(b"# name:", match.end()) < 0
 
 
-def variables(content: bytes) -> Mapping[str, mat5.Variable]:
+def variables(content: Content) -> Mapping[str, mat5.Variable]:
     """The variables of a .mat file by name, none of them unpacked yet."""
     for magic, kind in _OCTAVE_FORMATS.items():
-        if content.startswith(magic):
+        if content[:_HEADER].startswith(magic):
             raise ValueError(
                 f"this is {kind}, not a .mat file; in Octave use save('-v7', file, name), "
                 "after rmfield(tiles, 'bdryCdts') if that holds a function handle"
             )
+    if _is_version_4(content[:_HEADER]):
+        raise ValueError(
+            "this is a .mat file of version 4, which is not read; load it, and save it with -v7"
+        )
     if not is_mat(content):
         raise ValueError("this is not a .mat file of version 5 to 7.3; save it with -v7")
     if len(content) < _HEADER:
@@ -51,7 +68,11 @@ def read_mat(path: PathLike) -> dict[str, Any]:
 
 
 def choose(
-    found: Collection[str], name: str | None, candidates: list[str], what: str, option: str
+    found: Mapping[str, mat5.Variable],
+    name: str | None,
+    candidates: list[str],
+    what: str,
+    option: str,
 ) -> str:
     """The variable that the user named, or else the only candidate."""
     listing = ", ".join(found) or "none, as when Octave fails to save a function handle"
@@ -60,6 +81,9 @@ def choose(
             raise ValueError(f"there is no variable {name!r}; the file has {listing}")
         return name
     if not candidates:
+        for key, variable in found.items():
+            with naming(f"no variable holds {what}; the file has {listing}"):
+                refuse_object(key, variable)
         raise ValueError(f"no variable holds {what}; the file has {listing}")
     if len(candidates) > 1:
         raise ValueError(
@@ -69,10 +93,14 @@ def choose(
     return candidates[0]
 
 
-def refuse_variable(name: str | None) -> None:
-    """Refuse the name of a variable for a file that has none."""
-    if name is not None:
-        raise ValueError(f"the variable {name!r} was asked for, but this is not a .mat file")
+def refuse_object(name: str, variable: mat5.Variable) -> None:
+    """Refuse a variable that is an object, such as a table, and say how to convert it."""
+    if variable.kind == "object" and (kind := mat_objects.class_name(variable.load())):
+        remedy = "table2struct for tiles or table2array for points" if "table" in kind else "struct"
+        raise ValueError(
+            f"{name!r} is a Matlab object of the class {kind}, which only Matlab opens; "
+            f"convert it with {remedy}, and save that"
+        )
 
 
 def encode(contents: Mapping[str, Any]) -> bytes:

@@ -7,18 +7,22 @@ crash it or make it allocate gigabytes. So each variable is unpacked and checked
 import io
 import math
 import struct
+import sys
 import warnings
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
-from magtense_cyl.files.reading import check_count, check_size
+import numpy as np
+
+from magtense_cyl.files import mat_columns, mat_objects, reading
+from magtense_cyl.files.reading import Content, check_count, check_size
 
 MAX_DEPTH = 32
 """Deepest nesting of structs and cells."""
 MAX_ARRAYS = 5_000_000
-"""Most struct fields and cells in the variables read from a file."""
+"""Most struct fields and cells that are read one by one from a file."""
 
 _MATRIX, _COMPRESSED = 14, 15
 _DATA_TYPES = frozenset([1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18])
@@ -27,8 +31,10 @@ _NUMERIC = range(6, 16)
 # By class: how many elements (shape, name, values, ...) follow the flags.
 _PARTS = {_CELL: 2, _STRUCT: 4, _OBJECT: 5, _CHAR: 3, _SPARSE: 5, _FUNCTION: 2, _OPAQUE: 3}
 _PARTS |= dict.fromkeys(_NUMERIC, 3)
+_KINDS = {_STRUCT: "struct", _CELL: "cell", _OBJECT: "object", _OPAQUE: "object"}
 _COMPLEX = 0x800
 _PREVIEW = 4096  # bytes that hold a variable's class, shape and name
+_PIECE = 2**21
 
 _Element = tuple[int, int, int]  # type, start and end of the data
 
@@ -36,9 +42,11 @@ _Element = tuple[int, int, int]  # type, start and end of the data
 class Variable(NamedTuple):
     """What is known of a variable before it is read."""
 
-    kind: str  # "struct", "cell", "numeric" or "other"
+    kind: str  # "struct", "cell", "numeric", "object" or "other"
     shape: tuple[int, ...]
     load: Callable[[], Any]
+    groups: Callable[[], Iterator[list[str] | mat_columns.Group]] | None = None
+    """Reads structs field by field, where the format allows."""
 
 
 def damaged(cause: object) -> ValueError:
@@ -46,7 +54,7 @@ def damaged(cause: object) -> ValueError:
     return ValueError(f"the .mat file is damaged or cut short ({cause})")
 
 
-def variables(content: bytes) -> dict[str, Variable]:
+def variables(content: Content) -> dict[str, Variable]:
     """The variables of a file by name."""
     try:
         return _File(content).variables()
@@ -54,12 +62,37 @@ def variables(content: bytes) -> dict[str, Variable]:
         raise damaged(error) from None
 
 
+def _read(file: bytes, mat_dtype: bool) -> Any:
+    """The only variable of a file. SciPy does not give an object under its name."""
+    from scipy.io import loadmat
+
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("error", "Unreadable variable")
+            warnings.filterwarnings("ignore", "Casting complex")
+            return list(loadmat(io.BytesIO(file), mat_dtype=mat_dtype).values())[-1]
+    except MemoryError:
+        raise
+    except Exception as error:  # SciPy has no one class for bad content
+        raise damaged(error) from None
+
+
+def _shared_cells(header: memoryview, packed: memoryview, size: int) -> Any:
+    """The cells behind a file's objects. The variable without a name holds them, as a file."""
+    outer = _File(bytes(header))
+    inner = outer.load("", packed, size).tobytes()[8:]
+    end = 8 + int.from_bytes(inner[4:8], "little" if outer.order == "<" else "big")
+    return outer.value(inner[:end])["MCOS"].item().item()[-1].ravel()
+
+
 class _File:
-    def __init__(self, content: bytes) -> None:
+    def __init__(self, content: Content) -> None:
         self.content = memoryview(content)
         self.order = "<" if content[126:128] == b"IM" else ">"
         self.tag = struct.Struct(self.order + "II").unpack_from
         self.unpacked = self.arrays = 0
+        self.met: set[int] = set()  # the classes, and _COMPLEX, in what is being read
+        self.strings = mat_objects.Strings(list)
 
     def variables(self) -> dict[str, Variable]:
         found = {}
@@ -74,12 +107,16 @@ class _File:
             if kind == _COMPRESSED:
                 head = zlib.decompressobj().decompress(packed[8 : 4 * _PREVIEW], _PREVIEW)
             name, matlab_class, shape = self.describe(head)
-            label = {_STRUCT: "struct", _CELL: "cell"}.get(matlab_class, "other")
-            load = partial(self.load, name, packed, 8 + self.tag(head, 0)[1])
-            if name:  # the one without a name is the workspace of function handles
-                found[name] = Variable(
-                    "numeric" if matlab_class in _NUMERIC else label, shape, load
-                )
+            size = 8 + self.tag(head, 0)[1]
+            label = "numeric" if matlab_class in _NUMERIC else _KINDS.get(matlab_class, "other")
+            load = partial(self.load, name, packed, size)
+            native = self.order == ("<" if sys.byteorder == "little" else ">")
+            groups = partial(self.groups, name, packed, size, math.prod(shape)) if native else None
+            if name:
+                found[name] = Variable(label, shape, load, groups)
+            else:
+                cells = partial(_shared_cells, self.content[:128], packed, size)
+                self.strings = mat_objects.Strings(cells)
         return found
 
     def describe(self, head: bytes) -> tuple[str, int, tuple[int, ...]]:
@@ -92,30 +129,71 @@ class _File:
             element, _ = self.element(head, position)
         return head[element[1] : element[2]].decode("latin-1"), matlab_class, shape
 
-    def load(self, name: str, packed: memoryview, size: int) -> Any:
-        from scipy.io import loadmat
+    def pieces(self, packed: memoryview, size: int) -> Iterator[bytes]:
+        """A variable's bytes, unpacked."""
+        if self.tag(packed, 0)[0] != _COMPRESSED:
+            yield from (bytes(packed[k : k + _PIECE]) for k in range(0, len(packed), _PIECE))
+            return
+        stream, at, room = zlib.decompressobj(), 8, size + 8
+        while not stream.eof:
+            if not (source := stream.unconsumed_tail):
+                source, at = bytes(packed[at : at + _PIECE]), at + _PIECE
+            try:
+                piece = stream.decompress(source, _PIECE)
+            except zlib.error as error:
+                raise damaged(error) from None
+            if (room := room - len(piece)) < 0 or not (source or piece):
+                raise damaged("a compressed variable is incomplete")
+            yield piece
 
+    def load(self, name: str, packed: memoryview, size: int) -> Any:
         self.unpacked += size
         check_size(self.unpacked, f"unpacked, the variable {name!r}")
+        return self.value(b"".join(self.pieces(packed, size)))
+
+    def groups(
+        self, name: str, packed: memoryview, size: int, count: int
+    ) -> Iterator[list[str] | mat_columns.Group]:
+        check_size(size, f"unpacked, the variable {name!r}", reading.MAX_TILE_BYTES)
+        if 8 * count > size:
+            raise mat_columns.Irregular
+        yield from mat_columns.groups(self.pieces(packed, size), count, self.values)
+
+    def values(self, arrays: list[bytes]) -> list[Any]:
+        """The values of nameless arrays, which SciPy is given as one cell."""
+        body = b"".join(arrays)
+        self.unpacked += len(body)
+        check_size(self.unpacked, "unpacked, the text and nested values of the tiles")
+        head = (_MATRIX, 40 + len(body), 6, 8, _CELL, 0, 5, 8, 1, len(arrays), 1 << 16 | 1, 99)
         try:
-            if self.tag(packed, 0)[0] == _COMPRESSED:
-                stream = zlib.decompressobj()
-                data = stream.decompress(packed[8:], size + 8)
-                if not stream.eof:
-                    raise damaged("a compressed variable is incomplete")
-            else:
-                data = bytes(packed)
+            return list(self.value(struct.pack("=12I", *head) + body)[0])
+        except ValueError:
+            raise mat_columns.Irregular from None
+
+    def value(self, data: bytes) -> Any:
+        """The value of one array, in the classes that Matlab would give it."""
+        self.met = set()
+        try:
             self.check(data, 0, 0)
-        except (struct.error, zlib.error, IndexError) as error:
+        except (struct.error, IndexError) as error:
             raise damaged(error) from None
-        try:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("error", "Unreadable variable")
-                return loadmat(io.BytesIO(bytes(self.content[:128]) + data))[name]
-        except MemoryError:
-            raise
-        except Exception as error:  # SciPy has no one class for bad content
-            raise damaged(error) from None
+        met, file = self.met, bytes(self.content[:128]) + data
+        value = _read(file, mat_dtype=True)
+        if met & {_COMPLEX, _OPAQUE}:
+            # With Matlab's classes, SciPy drops imaginary parts.
+            value = self.mended(value, _read(file, mat_dtype=False) if _COMPLEX in met else value)
+        return value
+
+    def mended(self, value: Any, stored: Any) -> Any:
+        """The value with its strings opened, and with the complex numbers of `stored`."""
+        if mat_objects.class_name(value):
+            return self.strings.opened(value)
+        if isinstance(value, np.ndarray) and value.dtype.hasobject:
+            for field in value.dtype.names or [...]:
+                part, other = value[field], stored[field]
+                for index in np.ndindex(part.shape):
+                    part[index] = self.mended(part[index], other[index])
+        return stored if np.iscomplexobj(stored) else value
 
     def element(self, data: bytes, position: int) -> tuple[_Element, int]:
         """The element at a position, and the position of the next."""
@@ -145,6 +223,7 @@ class _File:
         if matlab_class not in _PARTS:
             raise damaged(f"an array has the unknown class {matlab_class}")
         imaginary = bool(flags & _COMPLEX) and (matlab_class in _NUMERIC or matlab_class == _SPARSE)
+        self.met |= {matlab_class, _COMPLEX * imaginary}
         position += 24
         parts = []
         for _ in range(_PARTS[matlab_class] + imaginary):

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from magtense_cyl.errors import import_extra
+from magtense_cyl.files import mat_objects
 from magtense_cyl.files.mat5 import MAX_ARRAYS, MAX_DEPTH, Variable, damaged
-from magtense_cyl.files.reading import check_count, check_size
+from magtense_cyl.files.reading import Content, check_count, check_size
 
 _INTEGERS = [f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)]
 _NUMERIC = {"double", "single", "logical", "canonical empty", *_INTEGERS}
@@ -20,9 +21,9 @@ class _Refusal(ValueError):
     """Content that is valid HDF5, but that this reader will not follow."""
 
 
-def variables(content: bytes) -> dict[str, Variable]:
+def variables(content: Content) -> dict[str, Variable]:
     """The variables of a file by name."""
-    file = _File(content)
+    file = _File(content[:])
     with file.opened() as root:
         return {name: file.describe(root, name) for name in root if not name.startswith("#")}
 
@@ -37,6 +38,12 @@ class _File:
         self.h5py = import_extra("h5py", "hdf5")
         self.content = content
         self.unpacked = self.arrays = 0
+        self.strings = mat_objects.Strings(self.shared_cells)
+
+    def shared_cells(self) -> Any:
+        with self.opened() as root:
+            cells = self.member(self.member(root, "#subsystem#"), "MCOS")
+            return self.referenced(cells, 0).ravel()
 
     @contextmanager
     def opened(self) -> Iterator[Any]:
@@ -58,7 +65,7 @@ class _File:
         if label in _NUMERIC and shape and not node.attrs.get("MATLAB_empty", 0):
             label = "numeric"
         elif label not in ("struct", "cell"):
-            label = "other"
+            label = "other" if label in ("char", *_NUMERIC) else "object"
         return Variable(label, shape, partial(self.load, name))
 
     def load(self, name: str) -> Any:
@@ -89,12 +96,14 @@ class _File:
         return np.asarray(dataset[()]).T
 
     def value(self, node: Any, depth: int) -> Any:
-        """A node's value; None for function handles and objects, which are never opened."""
+        """A node's value; function handles and objects other than strings are never opened."""
         if depth > MAX_DEPTH:
             raise _Refusal(f"structs or cells are nested deeper than the limit of {MAX_DEPTH}")
         label = _class_of(node)
         if isinstance(node, self.h5py.Group):
-            return self.struct(node, depth) if label == "struct" else None
+            if label == "struct":
+                return self.struct(node, depth)
+            return mat_objects.closed("sparse" if label in _NUMERIC else label)
         if node.attrs.get("MATLAB_empty"):
             empty = np.empty((0, 0), dtype=float if label in _NUMERIC else object)
             return np.array([], dtype="U1") if label == "char" else empty
@@ -104,8 +113,11 @@ class _File:
             rows = np.atleast_2d(self.array(node)).astype("<u2")
             return np.array([row.tobytes().decode("utf-16-le", "replace") for row in rows])
         if label not in _NUMERIC:
-            return None
+            reference = self.array(node) if label == "string" else None
+            return self.strings.opened(mat_objects.closed(label, reference))
         values = self.array(node)
+        if label == "logical":
+            return values.astype(bool)
         return values["real"] + 1j * values["imag"] if values.dtype.names else values
 
     def referenced(self, dataset: Any, depth: int) -> np.ndarray:

@@ -1,9 +1,14 @@
-"""Numbers as people spell them, and which of comma and point is the decimal mark."""
+"""Numbers to and from text, and which of comma and point is the decimal mark."""
 
 import functools
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from magtense_cyl.constants import Array
 from magtense_cyl.files.reading import quoted
 
 _SIGN = "[-+\u2212]?"
@@ -36,9 +41,65 @@ def parse(cell: str, mark: str) -> float | None:
     return None
 
 
+def parse_all(cells: Sequence[str], mark: str) -> tuple[Array, NDArray[np.bool_]]:
+    """The cells' values, and which cells are no numbers. Those are NaN."""
+    filled = list(filter(None, cells))
+    failed = ~np.fromiter(map(bool, cells), bool, len(cells))
+    values = np.full(len(cells), np.nan)
+    try:
+        if filled:
+            line = ";".join(filled).replace(_OTHER[mark], "?").replace(mark, ".")
+            values[~failed] = np.loadtxt([line], delimiter=";", comments=None)
+    except ValueError:
+        parsed = [parse(cell, mark) for cell in cells]
+        values, failed = np.array(parsed, float), np.array([value is None for value in parsed])
+    return values, failed
+
+
+def spelled(number: float) -> str:
+    """The shortest text that reads back as this number, with the sign of a NaN."""
+    return "-nan" if number != number and np.signbit(number) else repr(number)
+
+
+def spell_rows(
+    array: NDArray[Any], spell: Callable[[float], str] = spelled, as_python: bool = True
+) -> list[bytes]:
+    """Each row of a matrix as numbers between commas, in the fewest digits that read back exactly.
+
+    `spell` writes what is not finite and, with `as_python`, the numbers to which the compiled
+    writer would give another exponent than Python does.
+    """
+    import orjson
+
+    size = np.abs(array)
+    odd = ~np.isfinite(array)
+    if as_python:
+        odd |= (size >= 1e16) | ((size < 1e-4) & (size >= 1e-9))
+    shown = np.where(odd, np.nan, array) if odd.any() else array
+    text = orjson.dumps(np.ascontiguousarray(shown), option=orjson.OPT_SERIALIZE_NUMPY)
+    if odd.any():
+        words = tuple(spell(number).encode() for number in array[odd].tolist())
+        text = text.replace(b"null", b"%b") % words
+    return text[2:-2].split(b"],[")
+
+
+def marks(cell: str) -> list[str]:
+    """The decimal marks with which the cell is a number."""
+    return [mark for mark in _OTHER if parse(cell, mark) is not None]
+
+
+def samples(cells: Iterable[tuple[int, str]]) -> list[tuple[int, str]]:
+    """Of (line, cell) pairs, the first of each kind that `decimal_mark` tells apart."""
+    kinds: dict[tuple[object, ...], tuple[int, str]] = {}
+    for line, cell in sorted(cells):
+        kind = ("," in cell, "." in cell, cell.lstrip("+-").isdigit(), *marks(cell))
+        kinds.setdefault(kind, (line, cell))
+    return list(kinds.values())
+
+
 def is_number(cell: str) -> bool:
     """Whether the cell is a number with either decimal mark."""
-    return not cell.endswith(",") and any(parse(cell, mark) is not None for mark in _OTHER)
+    return not cell.endswith(",") and bool(marks(cell))
 
 
 def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str | None, told: str | None) -> str:
@@ -53,12 +114,12 @@ def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str | None, told: 
         if "," not in cell and "." not in cell:
             whole = whole or cell.lstrip("+-").isdigit()
             continue
-        marks = [mark for mark in _OTHER if parse(cell, mark) is not None]
-        if len(marks) == 2:
+        possible = marks(cell)
+        if len(possible) == 2:
             unclear.setdefault("," if "," in cell else ".", (line, cell))
-        elif marks:
-            proof.setdefault(marks[0], (line, cell))
-            grouped = grouped or _OTHER[marks[0]] in cell
+        elif possible:
+            proof.setdefault(possible[0], (line, cell))
+            grouped = grouped or _OTHER[possible[0]] in cell
     if len(proof) == 2:
         (first, one), (second, other) = proof.values()
         raise ValueError(

@@ -3,27 +3,38 @@
 import io
 import math
 import re
+from collections.abc import Mapping
 from tokenize import TokenError
 
 import numpy as np
 from numpy.typing import NDArray
 
-from magtense_cyl.files import mat, reading, units
+from magtense_cyl.files import mat, mat5, reading, units
 from magtense_cyl.files.reading import PathLike, quoted
-from magtense_cyl.files.table import Table
+from magtense_cyl.files.table import Table, table_text
+from magtense_cyl.structs.values import as_text
 
 Points = NDArray[np.float64]
 
-_PLACE = r"(?:p|pts?|points?|pos|position|coords?|coordinates?|axis|obs)"
+_PLACE = r"(?:p|pts?|points?|pos|positions?|coords?|coordinates?|axis|obs)"
 _AXIS = re.compile(rf"(?:{_PLACE}[\s_.:-]*)?([xyz])(?:[\s_.-]*{_PLACE})?", re.IGNORECASE)
+# Matlab, R and ParaView number the columns of an array.
+_NUMBERED = re.compile(rf"({_PLACE}|xyz|x|v|var|col|column)[\s_.:(\[]*([0-3])[)\]]?", re.IGNORECASE)
 # Known so that a header of them is refused rather than skipped as a title.
 _OTHER_COORDINATE = re.compile(
     r"r|rho|radius|theta|phi|angle|azimuth|height|θ|φ|[xyz](_\w+|[cmnu]m|\d)", re.IGNORECASE
 )
-# Variables that have the shape of points but, by their names, hold results or a tile's vectors.
+_OTHER_SYSTEM = re.compile(
+    r"\b(cylindrical|spherical|polar) coord|\b(r|rho|radius)\W+(theta|phi|angle)\b", re.IGNORECASE
+)
+# Names of variables that hold points, and of those that have their shape but hold something else.
+_POINTS = re.compile(
+    rf"(?i:(\w*_)?({_PLACE}|r|xyz|grid|probes?|sensors?)\d*(_\w*)?|\w*(points?|pts|coords|xyz)\d*)"
+)
 _NOT_POINTS = re.compile(
-    r"[HBMJFTN](\d+|_\w+)?|[HBM](app|ext|tot|sim|ref|fem|mt)|(?i:\w*(field|force|torque|colou?r)s?)"
-    r"|offset|abc|rotAngles|u_(ea|oa\d)|symmOps|ax"
+    r"[HBMJFTN](\d+|_\w+)?|[HBM](app|ext|tot|sim|ref|fem|mt|meas|xyz|field)\w*|ax|u_(ea|oa\d)"
+    r"|(?i:\w*(field|force|torque|colou?r|normal|angle|moment)s?|cols?|rgb|cmap|faces|tri\w*"
+    r"|offset|abc|symmOps|dims?|sizes?|magneti[sz]ation)"
 )
 _DECLARED_UNIT = re.compile(r'\W*(?:length )?units?[\s:=,;"]+(\w+)\W*', re.IGNORECASE)
 
@@ -37,19 +48,20 @@ def load_points(
 ) -> Points:
     """Read points in metres, as an array of shape (..., 3).
 
-    `variable` names the array in a .mat file, or three as "X,Y,Z". `unit` is that of coordinates
-    that state none, and `decimal` ("." or ",") settles an ambiguous decimal mark.
+    `variable` names the array in a .mat file, or three as "X,Y,Z", or a workbook's sheet. `unit`
+    is that of coordinates that state none, and `decimal` ("." or ",") settles an ambiguous
+    decimal mark.
     """
     factor = units.LENGTH.factor(unit or "")
     with reading.naming(path):
         content = reading.read_bytes(path)
         # Octave's default text format is a table under comments, if it holds one matrix.
         if mat.is_mat(content) and not (variable is None and mat.is_octave_matrix(content)):
-            return units.to_si(_checked(_from_mat(content, variable)), factor)
-        mat.refuse_variable(variable)
-        if content.startswith(b"\x93NUMPY"):
-            return units.to_si(_checked(_from_npy(content)), factor)
-        return _from_table(Table(reading.decode(content)[0], _is_coordinate, decimal), unit)
+            return _from_mat(content, variable, unit)
+        if content[:6] == b"\x93NUMPY" and variable is None:
+            return units.to_si(_checked(_from_npy(content[:])), factor)
+        text, limit = table_text(content, variable), (reading.MAX_ROWS, "points")
+        return _from_table(Table(text, _is_coordinate, decimal, limit), unit)
 
 
 def _checked(array: np.ndarray) -> Points:
@@ -81,8 +93,7 @@ def _from_npy(content: bytes) -> np.ndarray:
     return np.load(io.BytesIO(content), allow_pickle=False)
 
 
-def _from_mat(content: bytes, name: str | None) -> np.ndarray:
-    found = mat.variables(content)
+def _points_variable(found: Mapping[str, mat5.Variable]) -> str:
     shapes = {key: variable.shape for key, variable in found.items() if variable.kind == "numeric"}
     triples = [",".join(axes) for axes in ("xyz", "XYZ") if shapes.keys() >= set(axes)]
     arrays = [
@@ -90,29 +101,40 @@ def _from_mat(content: bytes, name: str | None) -> np.ndarray:
         for key, shape in shapes.items()
         if (shape[-1] == 3 or shape == (3, 1)) and not any(key in triple for triple in triples)
     ]
-    unlikely = [key for key in arrays if _NOT_POINTS.fullmatch(key)]
-    candidates = [key for key in arrays if key not in unlikely] + triples
-    if not (name or candidates) and unlikely:
+    likely = [key for key in arrays if not _NOT_POINTS.fullmatch(key)]
+    # Three columns alone do not make points, unless the file holds nothing else.
+    candidates = [key for key in likely if _POINTS.fullmatch(key) or len(found) == 1] + triples
+    if not candidates and len(likely) < 2 and arrays:
         raise ValueError(
-            f"only {', '.join(unlikely)} could be n x 3 points, but not by name; "
+            f"only {', '.join(arrays)} could be n x 3 points, but not by name; "
             "to use one as points, name it with variable= (--points-variable)"
         )
-    candidates = candidates or list(shapes)[:1] * (len(shapes) == 1)
-    name = name or mat.choose(found, None, candidates, "n x 3 points", "--points-variable")
+    candidates = candidates or likely or list(shapes)[:1] * (len(shapes) == 1)
+    return mat.choose(found, None, candidates, "n x 3 points", "--points-variable")
+
+
+def _from_mat(content: reading.Content, name: str | None, unit: str | None) -> Points:
+    found = mat.variables(content)
+    name = name or _points_variable(found)
+    texts = [as_text(found[key].load()) for key in ("unit", "units") if key in found]
+    for stated in filter(None, [name.rpartition("_")[2] * ("_" in name), *texts]):
+        if unit is None and (word := units.mentioned_unit(stated, units.LENGTH)):
+            raise ValueError(f"{name} may be in {word}; state its unit with unit= (--unit)")
     parts = []
     for key in name.split(","):
         variable = found[mat.choose(found, key.strip(), [], "", "")]
         if variable.kind != "numeric":
+            mat.refuse_object(key, variable)
             raise ValueError(f"the variable {key!r} is not an array of numbers")
         count = math.prod(variable.shape) // (1 if "," in name else 3)
         reading.check_count(count, reading.MAX_ROWS, "points")
         parts.append(variable.load())
-    if len(parts) == 1:
-        return parts[0]
-    parts = [np.atleast_1d(part.squeeze()) for part in parts]
-    if len(parts) != 3 or len({part.shape for part in parts}) > 1:
-        raise ValueError(f"{name} must be three arrays of one size, as from meshgrid or ndgrid")
-    return np.stack(parts, axis=-1)
+    if len(parts) > 1:
+        parts = [np.atleast_1d(part.squeeze()) for part in parts]
+        if len(parts) != 3 or len({part.shape for part in parts}) > 1:
+            raise ValueError(f"{name} must be three arrays of one size, as from meshgrid or ndgrid")
+        parts = [np.stack(parts, axis=-1)]
+    return units.to_si(_checked(parts[0]), units.LENGTH.factor(unit or ""))
 
 
 def _axis(label: str) -> str | None:
@@ -121,24 +143,33 @@ def _axis(label: str) -> str | None:
 
 
 def _is_coordinate(label: str) -> bool:
-    return bool(_axis(label) or _OTHER_COORDINATE.fullmatch(units.split_unit(label)[0]))
+    name = units.split_unit(label)[0]
+    return bool(_axis(label) or _OTHER_COORDINATE.fullmatch(name) or _NUMBERED.fullmatch(name))
 
 
 def _from_table(table: Table, unit: str | None) -> Points:
+    table.require_rows()
     columns = _columns(table)
+    values = table.numbers(columns)
     common, declared = units.LENGTH.factor(unit or ""), False
-    for number, note in table.notes:
+    for number, note in table.notes.items():
         if (match := _DECLARED_UNIT.fullmatch(note)) and match[1].upper() != "SI":
             with reading.naming(f"line {number}"):
-                common, declared = units.LENGTH.factor(match[1]), True
+                stated = units.LENGTH.factor(match[1])
+                if declared and stated != common:
+                    raise ValueError(f"the unit changes to {match[1]}; use one for all rows")
+            common, declared = stated, True
+    if table.width == 3 and " / " in "".join(table.names[2:]) and not table.unit(0):
+        common, declared = table.factor(2, units.LENGTH), True  # as in "x y z / mm"
     if not (unit or declared):
         remedy = "name it in the header, as in `x [mm]`, or with unit= (--unit)"
         table.check_units(columns, units.LENGTH, remedy)
     factors = [table.factor(k, units.LENGTH) if table.unit(k) else common for k in columns]
     if unit and set(factors) != {units.LENGTH.factor(unit)}:
         raise ValueError(f"the file states its own unit, which is not {unit}")
-    values = table.numbers(columns)
-    return np.column_stack([units.to_si(v, f) for v, f in zip(values.T, factors, strict=True)])
+    for column, factor in zip(values.T, factors, strict=True):
+        column[:] = units.to_si(column, factor)
+    return values
 
 
 def _columns(table: Table) -> list[int]:
@@ -146,30 +177,35 @@ def _columns(table: Table) -> list[int]:
     axes = [_axis(label) for label in table.names]
     if all(axes.count(axis) == 1 for axis in "xyz"):
         return [axes.index(axis) for axis in "xyz"]
-    if table.names:
-        named = [k for k, label in enumerate(table.names) if label]
-        stems = [units.split_unit(table.names[k])[0] for k in named]
-        # Matlab, R and ParaView number the columns of an array that has no names.
-        if len({stem[:-1] for stem in stems}) == 1 and [s[-1:] for s in stems] in (
-            list("123"),
-            list("012"),
-        ):
-            return named
+    if not all(units.is_unit(name.strip("()[]")) for name in table.names if name):
+        matches = [_NUMBERED.fullmatch(units.split_unit(label)[0]) for label in table.names]
+        numbered = sorted((m[2], m[1], k) for k, m in enumerate(matches) if m)
+        if "".join(n[0] for n in numbered) in ("123", "012") and len({n[1] for n in numbered}) == 1:
+            # Var1 to Var3 are coordinates only if there is nothing else that could be.
+            alone = sum(map(bool, table.names)) == 3
+            if alone or re.fullmatch(_PLACE, numbered[0][1], re.IGNORECASE):
+                return [n[2] for n in numbered]
         raise ValueError(
             f"line {table.header_line}: the header must name x, y and z once each, "
-            f"but is {quoted(', '.join(table.names))}"
+            f"but is {quoted(', '.join(table.names))}; if it is a title, put x, y, z below it"
         )
+    for number, note in table.notes.items():
+        order = "".join(re.findall(r"\b[xyz]\b", note.lower()))
+        if _OTHER_SYSTEM.search(note) or (sorted(order) == list("xyz") and order != "xyz"):
+            raise ValueError(
+                f"line {number} suggests other columns than x, y and z; name them in a header"
+            )
     columns = table.filled_columns()
     if len(columns) != 3:
         hint = " (decimal commas need semicolons or tabs)" * (table.delimiter == ",")
         raise ValueError(
-            f"line {table.line_numbers[0]} has {len(columns)} values, and a point takes 3"
+            f"line {table.first_line} has {len(columns)} values, and a point takes 3"
             + (f"; name the columns x, y and z in a header{hint}" if len(columns) > 3 else "")
         )
     # Only the spelling of the numbers below tells this header from the point (0, 1, 2).
-    if table.row(0) == ["0", "1", "2"] and all("." in cell for cell in table.row(-1)):
+    if table.first == ["0", "1", "2"] and all("." in cell for cell in table.last):
         raise ValueError(
-            f"line {table.line_numbers[0]} may be a point or the column numbers that pandas "
+            f"line {table.first_line} may be a point or the column numbers that pandas "
             "writes; put the header x, y, z above it or in its place"
         )
     return columns

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from magtense_cyl.constants import Array
-from magtense_cyl.files import mat
+from magtense_cyl.files import mat, numerals
 from magtense_cyl.files.atomic import atomic_write, check_output
 from magtense_cyl.files.reading import PathLike
 
@@ -20,11 +20,11 @@ def field_text(points: Array, field: Array, name: str, delimiter: str = ",") -> 
     labels = [f"{axis} [m]" for axis in "xyz"] + [f"{name}{a} [{UNITS[name]}]" for a in "xyz"]
     # Matlab's `load` skips a line that starts with %.
     yield "% " * (delimiter == " ") + delimiter.join(labels) + "\n"
-    row = delimiter.join(["%r"] * 6) + "\n"
     points, field = points.reshape(-1, 3), field.reshape(-1, 3)
     for start in range(0, len(points), _CHUNK):
         block = np.hstack([points[start : start + _CHUNK], field[start : start + _CHUNK]])
-        yield row * len(block) % tuple(block.ravel().tolist())
+        rows = numerals.spell_rows(block, as_python=False)
+        yield b"\n".join([*rows, b""]).decode().replace(",", delimiter)
 
 
 def save_field(path: PathLike, points: Array, field: Array, name: str) -> None:

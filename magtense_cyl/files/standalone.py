@@ -1,19 +1,21 @@
 """The tile files of MagTense's stand-alone program, as it reads them and as it writes them."""
 
+import contextlib
 import itertools
 import re
-from collections.abc import Iterator
-from typing import Any
+import struct
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from magtense_cyl.constants import Array
 from magtense_cyl.files import numerals, reading
-from magtense_cyl.files.layout import Line
-from magtense_cyl.solids import (
-    SOLIDS,
-)
+from magtense_cyl.files.lines import Line
+from magtense_cyl.files.text import Text
+from magtense_cyl.solids import are
 from magtense_cyl.solids.tetrahedron import Tetrahedron
-from magtense_cyl.structs import FIELDS, as_tiles
+from magtense_cyl.structs import FIELDS
+from magtense_cyl.structs.reading import TileColumns
 from magtense_cyl.tiles import Tiles
 
 _LINES = [
@@ -34,19 +36,38 @@ _LINES = [
         "Mrel",
     )
 ]
-_PER_TILE = len(_LINES) + 4
+_CORNERS = 4  # lines that follow those in all but the oldest files
 _WORDS = 12  # more than any line needs
+_BATCH = 2000
+# The program writes a vertex's y as the bytes of a double, and z on the next line.
+_RAW_VERTEX = re.compile(
+    rb"(?m)^([-+ .*\dA-Za-z]{15})((?s:.{8,16}?))\r?\n([-+ .*\dA-Za-z]{15}),? *:vert"
+)
 
 
-def _lines(text: str) -> Iterator[Line]:
+def without_raw_bytes(content: reading.Content) -> reading.Content:
+    """The program's output as text, with each vertex on one line; any other file as it is."""
+    if not _RAW_VERTEX.search(content[:4096]):
+        return content
+
+    def mended(match: re.Match[bytes]) -> bytes:
+        raw = match[2] if len(match[2]) == 8 else match[2].replace(b"\r\n", b"\n")
+        y = repr(struct.unpack("<d", raw)[0]).encode() if len(raw) == 8 else b"?"
+        return b"%b,%b,%b\n#" % (match[1], y, match[3])
+
+    return _RAW_VERTEX.sub(mended, content)
+
+
+def _lines(pieces: Iterable[str]) -> Iterator[Line]:
     """The lines from the tile count on, without blank lines and comments."""
-    numbered = enumerate((match[0].strip() for match in re.finditer(".*\n?", text)), 1)
+    texts = (piece.removesuffix("\n").split("\n") for piece in pieces)
+    numbered = enumerate(map(str.strip, itertools.chain.from_iterable(texts)), 1)
     lines = (line for line in numbered if line[1] and line[1][0] not in "%#!")
     return itertools.dropwhile(lambda line: not _leading_numbers(line[1]), lines)
 
 
 def _words(line: str) -> list[str]:
-    return re.split(r"\s*,\s*|\s+", line, maxsplit=_WORDS)
+    return re.split(r"\s*,\s*|\s+", line.partition(":")[0], maxsplit=_WORDS)
 
 
 def _leading_numbers(line: str) -> list[float]:
@@ -65,42 +86,71 @@ def _leading_numbers(line: str) -> list[float]:
 
 def is_tile_file(text: str) -> bool:
     """Whether the text starts with a count, and goes on with numbers rather than a header."""
-    head = [line for _, line in itertools.islice(_lines(text[:20_000]), 2)]
+    head = [line for _, line in itertools.islice(_lines([text[:20_000]]), 2)]
     if not head or len(_leading_numbers(head[0])) != 1 or not _words(head[0])[0].isdigit():
         return False
     return (len(head) == 1 and head[0].isdigit()) or len(_leading_numbers(head[-1])) > 1
 
 
-def parse(text: str) -> Tiles:
+def parse(text: Text) -> Tiles:
     """The tiles of a file for which `is_tile_file` holds."""
-    lines = _lines(text)
+    lines = _lines(text.pieces())
     at, first = next(lines)
     count = int(_words(first)[0])
     reading.check_count(count, reading.MAX_TILES, "tiles")
-    body = list(itertools.islice(lines, count * _PER_TILE))
+    # After Mrel comes a vertex, or in an older file the next tile's six numbers or nothing.
+    ahead = list(itertools.islice(lines, len(_LINES) + 1))
+    vertices = len(ahead) > len(_LINES) and 0 < len(_leading_numbers(ahead[-1][1])) < 6
+    each = len(_LINES) + _CORNERS * vertices
+    # A count that the file is too short for gets no memory.
+    tiles, found = TileColumns(min(count, len(text.content) // each)), 0
+    lines = itertools.chain(ahead, lines)
+    for start in range(0, count, _BATCH):
+        rows = np.arange(start, min(start + _BATCH, count))
+        body = list(itertools.islice(lines, len(rows) * each))
+        found += len(body)
+        if len(body) < len(rows) * each:
+            break
+        _put(tiles, rows, [body[k::each] for k in range(each)])
     surplus = next((number for number, line in lines if _leading_numbers(line)), None)
-    if surplus or len(body) < count * _PER_TILE:
-        found = f"more follow from line {surplus}" if surplus else f"only {len(body)} follow"
+    if surplus or found < count * each:
+        rest = f"more follow from line {surplus}" if surplus else f"only {found} follow"
         raise ValueError(
-            f"line {at} counts {count} tiles, which take {count * _PER_TILE} lines, but {found}"
+            f"line {at} counts {count} tiles, which take {count * each} lines, but {rest}"
         )
-    return as_tiles([_struct(body[k : k + _PER_TILE]) for k in range(0, len(body), _PER_TILE)])
+    return tiles.tiles()
 
 
-def _struct(lines: list[Line]) -> dict[str, Any]:
-    struct: dict[str, Any] = {}
-    for names, line in zip(_LINES, lines, strict=False):
+def _put(tiles: TileColumns, rows: np.ndarray, lines: list[list[Line]]) -> None:
+    """Set these tiles from their first lines, their second lines, and so on."""
+    fields = {}
+    for names, part in zip(_LINES, lines, strict=False):
         sizes = [3 if FIELDS[name].shape else 1 for name in names]
-        numbers = iter(_numbers(line, sum(sizes), " ".join(names)))
-        for name, size in zip(names, sizes, strict=True):
-            struct[name] = list(itertools.islice(numbers, size))
+        table = _table(part, sum(sizes), " ".join(names))
+        fields.update(zip(names, np.split(table, np.cumsum(sizes)[:-1], axis=1), strict=True))
+    for name, values in fields.items():
+        tiles.put(name, rows, values)
+    needed = np.flatnonzero(are(fields["tileType"].ravel().astype(int), Tetrahedron))
+    corners = lines[len(_LINES) :]
+    if len(needed) and not corners:
+        raise ValueError(f"tile {rows[needed[0]]} is a tetrahedron, but the file has no vertices")
     try:
-        struct["vertices"] = np.transpose([_numbers(line, 3, "a vertex") for line in lines[-4:]])
-    except ValueError:
-        # The program garbles these lines in its output, and only tetrahedra need them.
-        if isinstance(SOLIDS.get(struct["tileType"][0]), Tetrahedron):
-            raise
-    return struct
+        tables = [_table(part, 3, "a vertex") for part in corners]
+    except ValueError:  # garbled lines matter only to tetrahedra
+        rows = rows[needed]
+        tables = [_table([part[k] for k in needed], 3, "a vertex") for part in corners]
+    if tables:
+        tiles.put("vertices", rows, np.stack(tables, axis=-1))
+
+
+def _table(lines: list[Line], count: int, what: str) -> Array:
+    """The first `count` numbers of each line."""
+    texts = [text.partition(":")[0] or "?" for _, text in lines]
+    with contextlib.suppress(ValueError):
+        if texts:
+            delimiter = "," if "," in texts[0] else None
+            return np.loadtxt(texts, float, None, delimiter, usecols=range(count), ndmin=2)
+    return np.reshape([_numbers(line, count, what) for line in lines], (-1, count))
 
 
 def _numbers(line: Line, count: int, what: str) -> list[float]:

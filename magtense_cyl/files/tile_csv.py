@@ -1,19 +1,23 @@
 """Tiles as a table with one tile a row, under Matlab's field names."""
 
-import csv
-import io
-import json
+import itertools
 import math
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from magtense_cyl.constants import Array
+from magtense_cyl.errors import TileError, warn
 from magtense_cyl.files import numerals, reading, units
-from magtense_cyl.files.plain import extra_columns, field_columns, spelled
-from magtense_cyl.files.table import SUMMARY, Table
-from magtense_cyl.files.tile_json import dumps
-from magtense_cyl.structs import FIELDS, as_tiles, check_field_name
+from magtense_cyl.files.plain import batches, extra_columns, field_columns
+from magtense_cyl.files.table import SUMMARY, Block, Table
+from magtense_cyl.files.text import Text
+from magtense_cyl.files.tile_json import dumps, loads
+from magtense_cyl.structs import FIELDS, check_field_name
+from magtense_cyl.structs.colors import named_color
+from magtense_cyl.structs.reading import TileColumns
 from magtense_cyl.tiles import Tiles
 
 _DIMENSIONS = (
@@ -22,6 +26,13 @@ _DIMENSIONS = (
     | dict.fromkeys(["Mrem", "M"], units.MAGNETIZATION)
 )
 _SIZES = {name: math.prod(field.shape) for name, field in FIELDS.items()}
+# What people call the fields whose absence gives a wrong result rather than an error.
+_SYNONYMS = {
+    "offset": r"[xyz](pos|c|0)?|(pos(ition)?|cent(er|re))[xyz1-3]?",
+    "Mrem": r"br|b?rem|remanence|j[rxyz]?|(magneti|polari)[sz]ation[xyz]?",
+    "rotAngles": r"(rotation|angle)[xyz]?|yaw|pitch|roll",
+    "mu_r_ea": r"mur?|[µμ]r?|permeability",
+}
 
 
 def _bare(name: str) -> str:
@@ -46,19 +57,26 @@ def _meaning(label: str) -> tuple[str, int | None] | None:
     return _SPELLINGS.get(_bare(units.split_unit(label)[0]))
 
 
-def encode(tiles: Tiles) -> bytes:
+def encode(tiles: Tiles) -> Iterator[bytes]:
     """A table whose vectors are spread over columns as Matlab's `writetable` spreads them."""
-    header, columns = [], []
-    for name, values in field_columns(tiles).items():
-        flat = values.reshape(len(tiles), _SIZES[name], order="F")
-        header += [f"{name}_{k + 1}" for k in range(_SIZES[name])] if FIELDS[name].shape else [name]
-        columns += [list(map(spelled, column)) for column in flat.T.tolist()]
-    for name, extra in extra_columns(tiles, _can_name_extra).items():
-        header.append(name)
-        columns.append(list(map(_extra_cell, extra)))
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([header, *zip(*columns, strict=True)])
-    return text.getvalue().encode()
+    columns, extras = field_columns(tiles), extra_columns(tiles, _can_name_extra)
+    header = [
+        f"{name}_{k + 1}" if FIELDS[name].shape else name
+        for name in columns
+        for k in range(_SIZES[name])
+    ]
+    yield b",".join(map(_quote, [*header, *extras])) + b"\n"
+    for rows in batches(len(tiles)):
+        parts = []
+        for _, names in itertools.groupby(columns, lambda name: FIELDS[name].integer):
+            flat = [columns[name][rows].reshape(-1, _SIZES[name], order="F") for name in names]
+            parts.append(numerals.spell_rows(np.hstack(flat)))
+        parts += [[_quote(_extra_cell(value)) for value in e[rows]] for e in extras.values()]
+        yield b"\n".join([*map(b",".join, zip(*parts, strict=True)), b""])
+
+
+def _quote(cell: str) -> bytes:
+    return ('"' + cell.replace('"', '""') + '"' if '"' in cell or "," in cell else cell).encode()
 
 
 def _can_name_extra(name: str) -> bool:
@@ -102,7 +120,7 @@ def _extra_cell(value: Any) -> str:
     if value is None:
         return ""
     if isinstance(value, float):
-        return spelled(value)
+        return numerals.spelled(value)
     return value if isinstance(value, str) and _is_plain_text(value) else dumps(value)
 
 
@@ -113,33 +131,43 @@ def _extra_value(cell: str, mark: str) -> Any:
         return number
     if cell[0] in '"[{' or cell in ("true", "false"):
         try:
-            return json.loads(cell)
+            return loads(cell)
         except (ValueError, RecursionError):
             pass
     return cell
 
 
-def parse(text: str, decimal: str | None) -> Tiles:
+def parse(text: Text, decimal: str | None) -> Tiles:
     """The tiles of a table. Missing columns and empty cells take the defaults."""
-    table = Table(text, lambda label: _meaning(label) is not None, decimal, allow_empty=True)
-    reading.check_count(len(table.line_numbers), reading.MAX_TILES, "tiles")
+    limit = (reading.MAX_TILES, "tiles")
+    table = Table(text, lambda label: _meaning(label) is not None, decimal, limit)
     fields, extras = _sort_columns(table)
+    tiles, start = TileColumns(table.count()), 0
     for dimension in (units.LENGTH, units.ANGLE, units.MAGNETIZATION):
         measured = [
             k for name, ks in fields.items() if _DIMENSIONS.get(name) is dimension for k in ks
         ]
         table.check_units(measured, dimension, "name it in the header, as in `dr [mm]`")
-    single = [k for name, ks in fields.items() if len(ks) == _SIZES[name] for k in ks]
-    mark = table.decimal_mark(sorted(single))
-    structs: list[dict[str, Any]] = [{} for _ in table.cells]
-    for name, columns in fields.items():
-        for struct, value in zip(structs, _values(table, name, columns, mark), strict=True):
-            struct[name] = value
-    for struct, cells in zip(structs, table.cells, strict=True):
-        struct.update(
-            {name: _extra_value(cells[k], mark) for name, k in extras.items() if cells[k]}
-        )
-    return as_tiles(structs)
+    numeric = sorted(k for name, ks in fields.items() if len(ks) == _SIZES[name] for k in ks)
+    unnamed = [k for k, label in enumerate(table.names) if k and not label]
+    texts = [k for k in range(table.width) if k not in numeric]
+    for block in table.blocks(numeric, texts):
+        for column in unnamed:
+            if any(block.cells(column)):
+                raise ValueError(
+                    f"line {table.header_line}: column {column + 1} has values but no name"
+                )
+        for name, columns in fields.items():
+            read = _spread if len(columns) == _SIZES[name] else _packed
+            rows, values = read(block, name, columns)
+            tiles.put(name, start + rows, values)
+        for name, column in extras.items():
+            cells = block.cells(column)
+            meanings = {cell: _extra_value(cell, block.mark) for cell in set(cells) if cell}
+            rows = np.flatnonzero(list(map(bool, cells)))
+            tiles.put(name, start + rows, [meanings[cell] for cell in cells if cell])
+        start += len(block.rows)
+    return tiles.tiles()
 
 
 def _sort_columns(table: Table) -> tuple[dict[str, list[int]], dict[str, int]]:
@@ -155,8 +183,6 @@ def _sort_columns(table: Table) -> tuple[dict[str, list[int]], dict[str, int]]:
         elif label:
             _check_extra_name(label, where)
             first = extras.setdefault(label, column)
-        elif column and any(row[column] for row in table.cells):
-            raise ValueError(f"{where}: column {column + 1} has values but no name")
         else:
             continue  # empty, or the row numbers that pandas and R put first
         if first != column:
@@ -167,6 +193,10 @@ def _sort_columns(table: Table) -> tuple[dict[str, list[int]], dict[str, int]]:
                 f"{where}: column {reading.quoted(label)} would leave {meant} unset; write just "
                 "the name and a unit, as in `dr [mm]`, or rename the column if it is your own"
             )
+        for name, synonyms in _SYNONYMS.items():
+            unset = name not in parts and not (name == "Mrem" and "M" in parts)
+            if unset and re.fullmatch(synonyms, _bare(units.split_unit(label)[0])):
+                warn(f"the column {label!r} is kept as an extra field; did you mean {name}?")
     fields = {}
     for name, found in parts.items():
         order: list[int | None] = [None] if None in found else list(range(_SIZES[name]))
@@ -178,37 +208,54 @@ def _sort_columns(table: Table) -> tuple[dict[str, list[int]], dict[str, int]]:
     return fields, extras
 
 
-def _values(table: Table, name: str, columns: list[int], mark: str) -> list[Any]:
-    """One field of every tile: numbers in SI units, a colour's name, or None for the default."""
-    size, shape = _SIZES[name], FIELDS[name].shape
-    spread = columns * (size // len(columns))
-    factors = [table.factor(k, _DIMENSIONS.get(name, units.PURE)) for k in spread]
-    values: list[Any] = []
-    for row, cells in enumerate(table.cells):
-        words = [cells[k] for k in columns]
-        if not any(words):
-            values.append(None)
+def _factor(block: Block, name: str, column: int) -> units.Factor:
+    return block.table.factor(column, _DIMENSIONS.get(name, units.PURE))
+
+
+def _spread(block: Block, name: str, columns: list[int]) -> tuple[np.ndarray, Array]:
+    """The rows that set a field with a column for each number, and its values in SI units."""
+    field, found = FIELDS[name], [block.numbers(column) for column in columns]
+    filled = np.ones(len(block.rows), bool)
+    if any(failed.any() for _, failed in found):
+        filled = np.array(list(map(any, zip(*map(block.cells, columns), strict=True))))
+    for column, (values, failed) in zip(columns, found, strict=True):
+        for row in np.flatnonzero(failed & filled):
+            word = block.cells(column)[row].lower()
+            if not (field.integer and word in ("true", "false")):
+                raise block.bad_cell(row, column)
+            values[row] = word == "true"
+        if field.integer and len(wrong := np.flatnonzero(filled & (values != np.round(values)))):
+            word = block.cells(column)[wrong[0]]
+            raise ValueError(f"{block.place(wrong[0], column)}: {word} is not a whole number")
+        values[:] = units.to_si(values, _factor(block, name, column))
+    rows, table = np.flatnonzero(filled), np.column_stack([values for values, _ in found])
+    return rows, table[rows].reshape(len(rows), *field.shape, order="F")
+
+
+def _packed(block: Block, name: str, columns: list[int]) -> tuple[np.ndarray, list[Any]]:
+    """The same for a vector in one cell, which for a colour may be its name."""
+    (column,), size = columns, _SIZES[name]
+    cells, factor = block.cells(column), _factor(block, name, column)
+    gaps = r"[\s;()\[\]]+|,\s" if block.mark == "," else r"[\s;,()\[\]]+"
+    meanings: dict[str, Any] = {}
+    for row, cell in enumerate(cells):
+        if not cell or cell in meanings:
             continue
-        if len(columns) < size:
-            if name == "color" and (words[0][0].isalpha() or words[0][0] == "#"):
-                values.append(words[0])
-                continue
-            gaps = r"[\s;()\[\]]+|,\s" if mark == "," else r"[\s;,()\[\]]+"
-            words = [word for word in re.split(gaps, words[0]) if word]
-            if len(words) != size or size > 3:
-                raise ValueError(
-                    f"{table.place(row, columns[0])}: expected {size} numbers, "
-                    f"best in the columns {name}_1 to {name}_{size}"
-                )
-        numbers = []
-        for word, column, factor in zip(words, spread, factors, strict=True):
-            number = numerals.parse(word, mark)
-            if number is None and FIELDS[name].integer:
-                number = {"true": 1, "false": 0}.get(word.lower())
-            if number is None:
-                raise table.bad_cell(row, column, word)
-            if FIELDS[name].integer and number % 1:
-                raise ValueError(f"{table.place(row, column)}: {word} is not a whole number")
-            numbers.append(units.to_si(number, factor))
-        values.append(np.reshape(numbers, shape, order="F") if size > 3 else numbers)
-    return values
+        if name == "color" and (cell[0].isalpha() or cell[0] == "#"):
+            try:
+                meanings[cell] = named_color(cell)
+            except ValueError as error:
+                raise TileError(f"{block.place(row, column)} {error}") from None
+            continue
+        words = [word for word in re.split(gaps, cell) if word]
+        if len(words) != size or size > 3:
+            raise ValueError(
+                f"{block.place(row, column)}: expected {size} numbers, "
+                f"best in the columns {name}_1 to {name}_{size}"
+            )
+        meanings[cell] = []
+        for word in words:
+            if (number := numerals.parse(word, block.mark)) is None:
+                raise block.bad_cell(row, column, word)
+            meanings[cell].append(units.to_si(number, factor))
+    return np.flatnonzero(list(map(bool, cells))), [meanings[cell] for cell in cells if cell]

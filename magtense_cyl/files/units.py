@@ -1,5 +1,6 @@
 """Units in column names, and their conversion to SI."""
 
+import functools
 import math
 import re
 import unicodedata
@@ -24,19 +25,37 @@ class Dimension(NamedTuple):
     factors: dict[str, Factor]
     accepted: str
 
+    def has(self, unit: str) -> bool:
+        """Whether this is one of the units."""
+        return _spelling(unit) in self.factors
+
     def factor(self, unit: str) -> Factor:
         """The factor to SI of a unit as written in a header. No unit means SI."""
         if not unit:
             return ONE
-        if _spelling(unit) not in self.factors:
+        if not self.has(unit):
             raise ValueError(f"cannot use the unit {quoted(unit)}; use {self.accepted}")
         return self.factors[_spelling(unit)]
 
 
+_WORDS = {
+    "^kilo": "k",
+    "^milli(?=t)": "m",
+    r"amp(ere)?s?(-?turns?)?(?=/)|at(?=/)": "A",
+    "(?<=/)met(er|re)$": "m",
+    "teslas?$": "T",
+    "gauss$": "G",
+    "oersteds?$": "Oe",
+}
+
+
+@functools.lru_cache(maxsize=1024)
 def _spelling(unit: str) -> str:
     unit = unicodedata.normalize("NFKC", unit).replace("μ", "u").replace("\u2212", "-")
     unit = re.sub(r"[ _]?per[ _]?|(?<=a)[ _](?=c?m$)", "/", unit.strip(), flags=re.IGNORECASE)
     unit = re.sub(r"[ .*·]?m\^?-1$", "/m", unit).replace(" ", "")
+    for word, symbol in _WORDS.items():
+        unit = re.sub(word, symbol, unit, flags=re.IGNORECASE)
     # Mega and milli differ only in case.
     return "mega" + unit[1:].lower() if unit == "MA/m" else unit.lower()
 
@@ -58,24 +77,25 @@ LENGTH = Dimension(
         _metric("um micron microns", "micro", 1e6),
         _metric("nm", "nano", 1e9),
         ("in inch inches", 254, 1e4),
+        ("mil mils", 254, 1e7),
     ),
-    "m, cm, mm, um, nm or in",
+    "m, cm, mm, um, nm, in or mil",
 )
 ANGLE = Dimension(
     _table(("rad radian radians", 1, 1), ("deg degree degrees °", math.pi, 180)), "rad or deg"
 )
 FLUX_DENSITY = Dimension(
-    _table(("t tesla", 1, 1), ("mt", 1, 1e3), ("g gs gauss", 1, 1e4), ("kg kgs", 1, 10)),
+    _table(("t", 1, 1), ("mt", 1, 1e3), ("g gs", 1, 1e4), ("kg kgs", 1, 10)),
     "T, mT, G or kG",
 )
 _AMPERES = _table(("a/m", 1, 1), ("a/cm", 1e2, 1), ("ka/m a/mm", 1e3, 1), ("megaa/m", 1e6, 1))
 FIELD = Dimension(
-    _AMPERES | _table(("oe oersted", 1e3, 4 * math.pi), ("koe", 1e6, 4 * math.pi)),
+    _AMPERES | _table(("oe", 1e3, 4 * math.pi), ("koe", 1e6, 4 * math.pi)),
     "A/m, A/cm, kA/m, MA/m, Oe or kOe",
 )
 # Gauss is left out: it stands for M in some tables and for 4 pi M in others.
 MAGNETIZATION = Dimension(
-    _AMPERES | _table(("t tesla", 1, MU0), ("mt", 1, 1e3 * MU0), ("emu/cm3 emu/cc", 1e3, 1)),
+    _AMPERES | _table(("t", 1, MU0), ("mt", 1, 1e3 * MU0), ("emu/cm3 emu/cc", 1e3, 1)),
     "A/m, A/cm, kA/m, MA/m, emu/cm3, or T or mT for mu0 M",
 )
 PURE = Dimension(_table(("- 1", 1, 1)), "none")
@@ -83,14 +103,14 @@ PURE = Dimension(_table(("- 1", 1, 1)), "none")
 _ALL = (LENGTH, ANGLE, FLUX_DENSITY, FIELD, MAGNETIZATION, PURE)
 _WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{]([^()\[\]{}]*)[)\]}]")
-_MENTION = re.compile(
-    r"(?:\b(?:in|units?(?: are| is)?)\b[\s:=,;]*|[(\[]\s*)(?=([^\s,;()\[\]]+))", re.I
-)
+# A word, and what shows that it belongs to one value, as in "gap 2 mm", or is announced as a unit.
+_WORD = re.compile(r"(\d\s*)?(\bunits?\W+|[(\[])?([^\W\d_]+(?:(?:/|_per_)c?m\w*)?|°)", re.I)
+_FOREIGN_LENGTHS = ("ft", "foot", "feet", "zoll", "km", "dm", "thou")
 
 
 def is_unit(text: str) -> bool:
     """Whether the text is a known unit of any dimension."""
-    return any(_spelling(text) in dimension.factors for dimension in _ALL)
+    return any(dimension.has(text) for dimension in _ALL)
 
 
 def split_unit(label: str) -> tuple[str, str]:
@@ -114,9 +134,12 @@ def to_si(values: _Values, factor: Factor) -> _Values:
 
 def mentioned_unit(note: str, dimension: Dimension) -> str | None:
     """The unit other than SI that a title or comment such as "lengths in mm" speaks of."""
-    for word in _MENTION.findall(note):
-        unit = _spelling(word.rstrip('."'))
+    for value, announced, word in _WORD.findall(note[:10_000]):
+        unit = _spelling(word)
+        foreign = dimension is LENGTH and unit in _FOREIGN_LENGTHS
         # The shortest cannot be told from ordinary words and symbols.
-        if dimension.factors.get(unit, ONE) != ONE and unit not in ("in", "t", "g", "kg"):
+        short = word.lower() in ("t", "g", "kg") or (unit == "in" and not announced)
+        other = foreign or dimension.factors.get(unit, ONE) != ONE
+        if other and not short and (announced or not value):
             return word
     return None

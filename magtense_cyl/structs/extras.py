@@ -75,8 +75,10 @@ def _is_default(name: str, value: Any) -> bool:
         return False
 
 
-def extras_of(record: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]:
-    """Copies of the named fields, without those that `default_extras` would restore."""
+def extras_of(
+    record: Mapping[str, Any], names: Iterable[str], cloned: bool = True
+) -> dict[str, Any]:
+    """The named fields, without those that `default_extras` would restore."""
     kept = {}
     for name in names:
         value = record[name]
@@ -86,5 +88,5 @@ def extras_of(record: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]
             with contextlib.suppress(ValueError):
                 value = as_numbers(value, (3,))
         if name not in _DEFAULTS or not (is_empty(value) or _is_default(name, value)):
-            kept[name] = clone(value)
+            kept[name] = clone(value) if cloned else value
     return kept

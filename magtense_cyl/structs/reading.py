@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from magtense_cyl.constants import Indices
 from magtense_cyl.errors import TileError
 from magtense_cyl.structs.colors import named_color
 from magtense_cyl.structs.extras import extras_of
@@ -28,7 +29,7 @@ def _one_value(name: str, value: Any, index: int) -> Any:
         raise TileError(f"tile {index}: {name} {error}") from None
 
 
-def _stacked(values: list[Any], shape: tuple[int, ...]) -> NDArray[np.float64] | None:
+def _stacked(values: Any, shape: tuple[int, ...]) -> NDArray[np.float64] | None:
     """All values in one step if they are numbers of one fitting shape, as they mostly are."""
     try:
         array = np.array(values)
@@ -39,20 +40,52 @@ def _stacked(values: list[Any], shape: tuple[int, ...]) -> NDArray[np.float64] |
     return array.reshape(len(values), *shape).astype(np.float64)
 
 
-def _column(name: str, structs: Sequence[Record], first: int) -> NDArray[np.float64]:
+def _column(name: str, values: Any, numbers: Sequence[int] | Indices) -> NDArray[np.float64]:
+    """One field of the tiles with these numbers."""
     field = FIELDS[name]
-    values = [struct.get(name, field.default) for struct in structs]
     column = _stacked(values, field.shape)
     if column is None:
-        column = np.array([_one_value(name, value, i) for i, value in enumerate(values, first)])
+        column = np.array([_one_value(name, v, i) for i, v in zip(numbers, values, strict=True)])
     if field.integer:
         wrong = np.flatnonzero((column != np.round(column)) | (np.abs(column) >= 2**31))
         if wrong.size:
             raise TileError(
-                f"tile {first + wrong[0]}: {name} must be a whole number that fits an int32, "
+                f"tile {numbers[wrong[0]]}: {name} must be a whole number that fits an int32, "
                 f"not {column[wrong[0]]}"
             )
     return column
+
+
+class TileColumns:
+    """`n` default tiles, to be filled field by field from a file."""
+
+    def __init__(self, n: int) -> None:
+        self._tiles = from_arrays(n)
+        self._extras: list[dict[str, Any]] = []
+        for field in FIELDS.values():
+            field.values(self._tiles)[...] = field.default
+
+    def put(self, name: str, rows: Indices, values: Any) -> None:
+        """Set a field of these tiles from one value each. Extra fields are kept, not copied."""
+        if name in FIELDS:
+            if len(rows) and not (isinstance(values, np.ndarray) and values.size == 0):
+                FIELDS[name].values(self._tiles)[rows] = _column(name, values, rows)
+            return
+        self._extras = self._extras or [{} for _ in range(len(self._tiles))]
+        if isinstance(values, np.ndarray) and values.tobytes() == values[:1].tobytes() * len(rows):
+            values = [values[0].copy()] * len(rows)
+        last, kept = None, {}
+        for row, value in zip(rows.tolist(), values, strict=True):
+            if value is not last:
+                check_field_name(name, f"tile {row}")
+                last, kept = value, extras_of({name: value}, [name], cloned=False)
+            self._extras[row].update(kept)
+
+    def tiles(self) -> Tiles:
+        """The result."""
+        if any(self._extras):
+            self._tiles._extras = self._extras
+        return self._tiles
 
 
 def _extras(structs: Sequence[Record], first: int) -> list[dict[str, Any]]:
@@ -76,7 +109,8 @@ def _from_structs(structs: Sequence[Record], first: int) -> Tiles:
     extras = _extras(structs, first)
     arrays: dict[str, NDArray[np.float64]] = {}
     for name, field in FIELDS.items():
-        column = _column(name, structs, first)
+        values = [struct.get(name, field.default) for struct in structs]
+        column = _column(name, values, range(first, first + len(structs)))
         if field.column is None:
             arrays[field.attribute] = column
         else:
@@ -103,10 +137,12 @@ def as_tiles(tiles: TilesLike) -> Tiles:
     if one variable holds tiles, and lists of any of these. Missing and empty fields take the
     defaults of `MagTile`; extra ones are kept for `to_structs`. The input is never changed.
     """
-    if isinstance(tiles, Tiles):
-        return tiles
+    return tiles if isinstance(tiles, Tiles) else as_tiles_from(tiles, 0)
+
+
+def as_tiles_from(tiles: TilesLike, count: int) -> Tiles:
+    """`as_tiles` for a part of a longer list. Messages number the tiles from `count`."""
     parts: list[Tiles] = []
-    count = 0
     for _, neighbours in itertools.groupby(tile_records(tiles), _origin):
         run: list[Any] = list(neighbours)
         if isinstance(run[0], Tiles):

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 import scipy.io
 
-from magtense_cyl import load_tiles, save_tiles
-from magtense_cyl.files import reading, struct_row
+from magtense_cyl import MagtenseWarning, load_tiles, save_tiles
+from magtense_cyl.files import mat_objects, reading, struct_row
 from magtense_cyl.files.mat import read_mat
 from magtense_cyl.files.points import load_points
 from magtense_cyl.structs import to_structs
@@ -279,4 +279,76 @@ def test_a_struct_row_is_written_as_scipy_writes_it(n):
     stream = io.BytesIO()
     scipy.io.savemat(stream, {"tiles": row}, long_field_names=True, oned_as="row")
     header = 128  # it holds the time
-    assert struct_row.encode("tiles", columns)[header:] == stream.getvalue()[header:]
+    assert b"".join(struct_row.encode("tiles", columns))[header:] == stream.getvalue()[header:]
+
+
+def test_extra_fields_keep_their_class_and_shape(path):
+    inner = np.array([[(1.0,), ("b",)]], [("k", object)])
+    extra = {
+        "whole": np.array([[2**62 + 1]]),
+        "column": np.array([[1], [np.inf], [np.nan]], "f4"),
+        "flags": np.array([[True, False]]),
+        "z": np.array([[1 + 2j]]),
+        "rows": np.array(["ab", "cd"]),
+        "blank": "",
+        "cell": np.array([[1.0, 2.0]], object),
+        "inner": inner,
+    }
+    path.write_bytes(v5(t={"r0": 1.0} | extra))
+    before = read_mat(path)["t"]
+    save_tiles(path, load_tiles(path))
+    after = read_mat(path)["tiles"]
+    for name, value in extra.items():
+        assert repr(after[name].item()) == repr(before[name].item())
+        if name not in ("blank", "cell", "inner"):
+            assert repr(after[name].item()) == repr(value)
+
+
+@pytest.mark.parametrize("ending", [".mat", ".json", ".csv"])
+def test_what_cannot_be_saved_inside_a_field_is_reported(tmp_path, ending):
+    tile = {"r0": 1, "law": print, "meta": {"made": mat_objects.closed("datetime"), "lot": 7}}
+    with pytest.warns(MagtenseWarning, match="'law' .its function_handle.*'meta' .its datetime"):
+        save_tiles(tmp_path / f"a{ending}", tile)
+    assert "7" in repr(to_structs(load_tiles(tmp_path / f"a{ending}")).meta)
+
+
+@pytest.mark.parametrize("name", ["strings_v7.mat", "strings_v73.mat"])
+def test_strings_become_text_and_other_objects_stay_closed(path, name):
+    """The files were written by the package mat-io."""
+    pytest.importorskip("h5py")
+    tiles = load_tiles(Path(__file__).parents[1] / "data" / "files" / name)
+    assert tiles.color.tolist() == [[0, 0, 1], [1, 0, 0]]
+    with pytest.warns(MagtenseWarning, match="'made' .its datetime"):
+        save_tiles(path, tiles)
+    first, second = to_structs(load_tiles(path))
+    assert first.label.tolist() == ["nørth 🧲"]
+    assert [[cell.tolist() for cell in row] for row in second.label] == [
+        [["a"], ["bcd"]],
+        [[], ["ef"]],
+    ]
+
+
+def test_an_object_or_version_4_is_named(path):
+    table = Path(__file__).parents[1] / "data" / "files" / "brought" / "matlab_object.mat"
+    scipy.io.savemat(path, {"r0": np.eye(3)}, format="4")
+    for load in load_tiles, load_points:
+        with pytest.raises(ValueError, match="'rotor' is a Matlab object of the class table"):
+            load(table)
+        with pytest.raises(ValueError, match="version 4"):
+            load(path)
+
+
+@pytest.mark.parametrize(
+    ("variables", "message"),
+    [
+        ({"A": np.eye(3), "gap": 1.0}, "only A could be n x 3 points"),
+        ({"rgb": np.eye(3)}, "only rgb could be n x 3 points"),
+        ({"pts_mm": np.eye(3)}, "may be in mm"),
+        ({"pts": np.eye(3), "unit": "cm"}, "may be in cm"),
+    ],
+)
+def test_three_columns_do_not_make_points(path, variables, message):
+    path.write_bytes(v5(**variables))
+    with pytest.raises(ValueError, match=message):
+        load_points(path)
+    assert load_points(path, next(iter(variables)), unit="mm")[0, 0] == 0.001

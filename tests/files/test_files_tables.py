@@ -115,7 +115,7 @@ def test_forms_that_people_save(read, text):
         ("3\n1 2 3\n4 5 6\n", "line 1 counts 3 rows, but 2 follow"),
         ("0,1,2\n0.5,1.0,2.5\n1.0,1.5,2.0\n", "line 1.*pandas"),
         ('x,y,z\n1,2,"3\n4,5,6\n', "line 2 opens a quotation"),
-        ("1 " * 40_000, "line 1 is longer"),
+        ("1 " * 40_000, "line 1 has 40000 values"),
         (b"PK\x03\x04sheet", "spreadsheet"),
         (pickle.dumps(POINTS), "not a text file"),
         (PLAIN.encode("utf-16")[:-1], "damaged"),

@@ -212,7 +212,7 @@ def test_garbled_vertices_matter_only_to_tetrahedra(read):
         ("% angles in degrees\nr0,dtheta\n1,45\n", "line 1 mentions the unit"),
         (standalone(2), "counts 2 tiles, which take 34 lines, but only 17"),
         (standalone(0), "more follow from line 2"),
-        (standalone(10**9), "limit of 100,000"),
+        (standalone(10**9), "limit of 2,000,000"),
         (standalone(1, {2: "0.0," + "*" * 15 + ",0.0, M"}), "line 4.*M overflowed"),
         (standalone(1, {2: "1,,3"}), "line 4: M takes 3"),
         (standalone(1, {1: "0,5 0,5 0,5"}), "line 3.*decimal marks"),
@@ -309,3 +309,19 @@ def test_an_extra_field_stays_with_the_tiles_that_set_it(tmp_path, ending):
     path = tmp_path / f"tiles{ending}"
     save_tiles(path, [{"r0": 1, "grade": 42}, {"r0": 2}])
     assert [hasattr(tile, "grade") for tile in to_structs(load_tiles(path))] == [True, False]
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_extra_numbers_that_are_not_finite_stay_numbers(tmp_path, ending):
+    extra = {"a": np.inf, "b": [1.0, np.nan, -np.inf], "c": {"d": np.nan}, "e": ["inf", "nan"]}
+    save_tiles(tmp_path / f"a{ending}", {"r0": 1} | extra)
+    save_tiles(tmp_path / "b.json", load_tiles(tmp_path / f"a{ending}"))
+    json.loads((tmp_path / "b.json").read_text(), parse_constant=pytest.fail)
+    assert repr(load_tiles(tmp_path / "b.json")._extras) == repr([extra])
+
+
+@pytest.mark.parametrize("ending", [".json", ".csv"])
+def test_released_solids_are_written_as_the_first_release_wrote_them(tmp_path, ending):
+    released = DATA.parent / "released" / "f116004" / f"tiles{ending}"
+    save_tiles(tmp_path / f"a{ending}", load_tiles(released))
+    assert (tmp_path / f"a{ending}").read_text("utf-8") == released.read_text("utf-8")
