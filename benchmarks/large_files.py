@@ -81,7 +81,9 @@ def tile_files(folder: Path, n: int, repeats: int) -> bool:
         seconds, memory = json.loads(subprocess.check_output(command))
         size = (folder / name).stat().st_size
         saved = f"{writing[name] / peer:.1f}" if name in writing else ""
-        print(f"| {name} | {size / 1e6:.0f} | {seconds / peer:.1f} | {saved} | {memory / size:.1f} |")
+        print(
+            f"| {name} | {size / 1e6:.0f} | {seconds / peer:.1f} | {saved} | {memory / size:.1f} |"
+        )
         if target := TARGETS.get(name.rpartition(".")[2]):
             met &= seconds <= target * peer and not memory > MOST_MEMORY * size
     return met

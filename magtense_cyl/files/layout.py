@@ -33,7 +33,7 @@ class Layout(NamedTuple):
     delimiter: str | None
     rows: list[Line]
     header: str | None = None  # its line, unless that is a comment
-    count: Line | None = None  # a line that states the number of rows
+    count_line: Line | None = None  # a line that states the number of rows
 
 
 def find_layout(text: str, known: Known) -> Layout:

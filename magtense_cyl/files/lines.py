@@ -43,8 +43,8 @@ def sort_lines(
     files repeat it.
     """
     lines = text.removesuffix("\n").split("\n")
-    marked = any(mark in text for mark in '%#/"')
-    if not marked and header not in lines and all(line[-1:].isdigit() for line in lines):
+    marked = any(mark in text for mark in '%#/"`')
+    if not marked and header not in lines and all(line[-1:].isalnum() for line in lines):
         return range(start, start + len(lines)), lines, []
     numbers, content, comments = [], [], []
     for number, words in _join_quoted(enumerate(lines, start)):

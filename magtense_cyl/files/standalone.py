@@ -123,7 +123,7 @@ def parse(text: Text) -> Tiles:
 
 def _put(tiles: TileColumns, rows: np.ndarray, lines: list[list[Line]]) -> None:
     """Set these tiles from their first lines, their second lines, and so on."""
-    fields = {}
+    fields: dict[str, Array] = {}
     for names, part in zip(_LINES, lines, strict=False):
         sizes = [3 if FIELDS[name].shape else 1 for name in names]
         table = _table(part, sum(sizes), " ".join(names))

@@ -90,7 +90,7 @@ class Table:
                             f"line {numbers[-1]} sums up the table ({quoted(cell)}); delete it"
                         )
                 yield numbers, rows
-        if (stated := self._layout.count) and stated[1].lstrip("0") != str(count):
+        if (stated := self._layout.count_line) and stated[1].lstrip("0") != str(count):
             raise ValueError(f"line {stated[0]} counts {stated[1][:20]} rows, but {count} follow")
 
     def line_numbers(self) -> list[int]:
@@ -206,7 +206,9 @@ class Block:
             found = np.loadtxt(rows, dtype, None, delimiter, quotechar='"', ndmin=1)
         except ValueError:
             return False
-        cells = {k: [cell.translate(swap).strip() for cell in found[str(k)]] for k in texts}
+        cells = {k: list(map(str.strip, found[str(k)].tolist())) for k in texts}
+        if swap:
+            cells = {k: [cell.translate(swap) for cell in column] for k, column in cells.items()}
         if len(found) != len(rows) or any(any(cells[k]) for k in range(table.width, width)):
             return False
         self._numbers, self._texts = {k: found[str(k)] for k in numeric}, cells

@@ -93,5 +93,5 @@ class Text:
             found = np.flatnonzero(piece[: -len(word)] == word[0])
             for k in range(1, len(word)):
                 found = found[piece[found + k] == word[k]]
-            total += np.count_nonzero(counts[piece[found + len(word)]])
-        return int(total)
+            total += int(np.count_nonzero(counts[piece[found + len(word)]]))
+        return total

@@ -26,6 +26,7 @@ _DIMENSIONS = (
     | dict.fromkeys(["Mrem", "M"], units.MAGNETIZATION)
 )
 _SIZES = {name: math.prod(field.shape) for name, field in FIELDS.items()}
+_SIMPLE_NUMBER = re.compile(r"[-+]?(?:0|[1-9][0-9]{0,18})(?:([.,])[0-9]+)?")
 # What people call the fields whose absence gives a wrong result rather than an error.
 _SYNONYMS = {
     "offset": r"[xyz](pos|c|0)?|(pos(ition)?|cent(er|re))[xyz1-3]?",
@@ -125,9 +126,15 @@ def _extra_cell(value: Any) -> str:
 
 
 def _extra_value(cell: str, mark: str) -> Any:
-    if re.fullmatch(r"[-+]?(0|[1-9][0-9]{0,18})", cell):
-        return int(cell)
-    if not re.match(r"0[0-9]", cell) and (number := numerals.parse(cell, mark)) is not None:
+    if cell[0].isalpha() and cell[:3].lower() not in ("inf", "nan", "tru", "fal"):
+        return cell
+    if simple := _SIMPLE_NUMBER.fullmatch(cell):
+        if not simple[1]:
+            return int(cell)
+        if simple[1] == mark:
+            return float(cell.replace(mark, "."))
+    padded = cell[0] == "0" and cell[1:2].isdigit()
+    if not padded and (number := numerals.parse(cell, mark)) is not None:
         return number
     if cell[0] in '"[{' or cell in ("true", "false"):
         try:
@@ -219,7 +226,7 @@ def _spread(block: Block, name: str, columns: list[int]) -> tuple[np.ndarray, Ar
     if any(failed.any() for _, failed in found):
         filled = np.array(list(map(any, zip(*map(block.cells, columns), strict=True))))
     for column, (values, failed) in zip(columns, found, strict=True):
-        for row in np.flatnonzero(failed & filled):
+        for row in np.flatnonzero(failed & filled).tolist():
             word = block.cells(column)[row].lower()
             if not (field.integer and word in ("true", "false")):
                 raise block.bad_cell(row, column)

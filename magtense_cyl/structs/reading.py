@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from magtense_cyl.constants import Indices
 from magtense_cyl.errors import TileError
 from magtense_cyl.structs.colors import named_color
-from magtense_cyl.structs.extras import extras_of
+from magtense_cyl.structs.extras import default_extras, extras_of
 from magtense_cyl.structs.fields import FIELDS, check_field_name, intended_field
 from magtense_cyl.structs.records import Record, TilesLike, tile_records
 from magtense_cyl.structs.values import as_numbers, as_text, is_empty
@@ -74,10 +74,14 @@ class TileColumns:
         self._extras = self._extras or [{} for _ in range(len(self._tiles))]
         if isinstance(values, np.ndarray) and values.tobytes() == values[:1].tobytes() * len(rows):
             values = [values[0].copy()] * len(rows)
-        last, kept = None, {}
+        if len(rows):
+            check_field_name(name, f"tile {rows[0]}")
+        last, kept, own = None, {}, name not in default_extras()
         for row, value in zip(rows.tolist(), values, strict=True):
+            if own:
+                self._extras[row][name] = value
+                continue
             if value is not last:
-                check_field_name(name, f"tile {row}")
                 last, kept = value, extras_of({name: value}, [name], cloned=False)
             self._extras[row].update(kept)
 
