@@ -30,6 +30,7 @@ class TileType(IntEnum):
     ELLIPSOID = 10
     COIL = 101
     UNIFORM_FIELD = 102
+    POLYHEDRON = 203
 
 
 class MagnetType(IntEnum):

@@ -20,6 +20,8 @@ class Dimensions(NamedTuple):
     dev_center: Array
     size: Array
     vertices: Array
+    mesh: Any = None
+    """The `Surface` of a polyhedron, or an array of them; None for other solids."""
 
 
 class Solid(ABC):

@@ -9,6 +9,7 @@ from magtense_cyl.errors import TileError
 from magtense_cyl.solids.circ_piece import CircPiece, InvertedCircPiece
 from magtense_cyl.solids.ellipsoid import Ellipsoid, Sphere, Spheroid
 from magtense_cyl.solids.planar_coil import PlanarCoil
+from magtense_cyl.solids.polyhedron import Polyhedron
 from magtense_cyl.solids.prism import AveragedPrism, Prism
 from magtense_cyl.solids.protocol import Solid
 from magtense_cyl.solids.segment import Segment
@@ -17,7 +18,7 @@ from magtense_cyl.solids.uniform_field import UniformField
 
 _ALL = (
     *(Segment(), Prism(), CircPiece(), InvertedCircPiece(), Tetrahedron(), Sphere(), Spheroid()),
-    *(AveragedPrism(), Ellipsoid(), PlanarCoil(), UniformField()),
+    *(AveragedPrism(), Ellipsoid(), PlanarCoil(), UniformField(), Polyhedron()),
 )
 SOLIDS: dict[int, Solid] = {solid.tile_type.value: solid for solid in _ALL}
 
