@@ -84,8 +84,8 @@ contains
       integer :: i
 
       do i = 1, n
-         l%mean(i) = l%bend(i) + (nearer0(i)/(distance + l%r0(i)) + nearer1(i)/(distance + l%r1(i))) &
-                     /(distance*(l%r0(i) + l%r1(i)))
+         l%mean(i) = (nearer0(i)/(distance + l%r0(i)) + nearer1(i)/(distance + l%r1(i))) &
+                     /(distance*(l%r0(i) + l%r1(i))) + l%bend(i)
       end do
    end subroutine less_monopole
 end module line_means

@@ -167,7 +167,7 @@ contains
       type(viewpoint), intent(in) :: p
       real(wp), intent(out) :: plain(n), weighted(n)
       real(wp), dimension(most_lines) :: gap2, one_plain, one_weighted
-      real(wp) :: ends(4), width
+      real(wp) :: ends(4), width, share
       integer :: thin, distant, nodes, j
 
       thin = merge(1, 2, box(3) - box(1) < box(4) - box(2))
@@ -184,8 +184,9 @@ contains
          do j = 1, nodes
             ends([thin, thin + 2]) = box(thin) + width*(1 + gauss_node(j, nodes))/2
             call over_line(distant, ends, p, versine, sine, one_plain, one_weighted)
-            plain(:distant) = plain(:distant) + gauss_weight(j, nodes)/2*one_plain(:distant)
-            weighted(:distant) = weighted(:distant) + gauss_weight(j, nodes)/2*one_weighted(:distant)
+            share = gauss_weight(j, nodes)/2
+            plain(:distant) = plain(:distant) + share*one_plain(:distant)
+            weighted(:distant) = weighted(:distant) + share*one_weighted(:distant)
          end do
       end if
       j = distant + 1

@@ -13,9 +13,15 @@ from magtense_cyl.errors import (
 )
 from magtense_cyl.files import load_curve, load_tiles, save_tiles
 from magtense_cyl.physics.curves import Curve
+from magtense_cyl.physics.design.flux import flux, inductance
+from magtense_cyl.physics.design.harmonics import harmonics
+from magtense_cyl.physics.design.means import mean_H
+from magtense_cyl.physics.design.potentials import scalar_potential, vector_potential
 from magtense_cyl.physics.fields import B_field, H_field, H_gradient, field_tensor
 from magtense_cyl.physics.forces.loads import assembly_forces, force_torque
 from magtense_cyl.physics.refinement import refine
+from magtense_cyl.physics.sweep import B_sweep
+from magtense_cyl.plots.maps import plot_map
 from magtense_cyl.structs import TilesLike
 from magtense_cyl.tiles import Tiles
 from magtense_cyl.tiles.builders.cylinder import cylinder_tile
@@ -26,6 +32,7 @@ __all__ = [
     "MU0",
     "AccuracyWarning",
     "B_field",
+    "B_sweep",
     "ConvergenceWarning",
     "Curve",
     "EdgeWarning",
@@ -40,12 +47,19 @@ __all__ = [
     "assembly_forces",
     "cylinder_tile",
     "field_tensor",
+    "flux",
     "force_torque",
     "from_magpylib",
     "halbach_ring",
+    "harmonics",
+    "inductance",
     "iterate_magnetization",
     "load_curve",
     "load_tiles",
+    "mean_H",
+    "plot_map",
     "refine",
     "save_tiles",
+    "scalar_potential",
+    "vector_potential",
 ]

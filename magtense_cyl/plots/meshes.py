@@ -8,18 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from magtense_cyl.constants import Array
+from magtense_cyl.engine.potentials import shape_key
 from magtense_cyl.errors import TileError
 from magtense_cyl.solids import (
-    Dimensions,
+    Conductor,
+    Cylindrical,
     Winding,
     are,
     rotation_matrices,
     solid_of,
 )
-from magtense_cyl.solids.patches import Face
-from magtense_cyl.tiles import Tiles, from_arrays, geometry
+from magtense_cyl.solids.patches import Face, swept
+from magtense_cyl.tiles import Tiles, geometry
 
-_SHAPE = "tile_type", *Dimensions._fields
+_SHAPE = "tile_type", "center_pos", "dev_center", "size", "vertices"
 _COIL_LOOPS = 5
 
 
@@ -48,13 +50,13 @@ def check_drawable(tiles: Tiles) -> None:
     geometry.volumes(tiles)  # names a tile of unknown type
 
 
-def tessellate(tiles: Tiles) -> Mesh:
+def tessellate(tiles: Tiles, fineness: int = 1) -> Mesh:
     """Mesh all tiles. Tiles of one shape share the work, and many tiles get coarser curves."""
-    step = _angular_step(tiles)
+    step = _angular_step(tiles) / fineness
     unplaced, rotations, offsets = _split_placement(tiles)
-    groups: dict[bytes, list[int]] = {}
+    groups: dict[tuple[object, ...], list[int]] = {}
     for i in range(len(tiles)):
-        key = b"".join(getattr(unplaced, name)[i].tobytes() for name in _SHAPE)
+        key = tiles.tile_type[i], *shape_key(geometry.dimensions(unplaced, i))
         groups.setdefault(key, []).append(i)
 
     parts = [Mesh(np.empty((0, 4, 3)), np.empty(0, np.intp), np.empty(0, bool), np.empty((0, 3)))]
@@ -81,8 +83,13 @@ def magnetization_arrows(tiles: Tiles, sizes: Array | None = None) -> tuple[Arra
     coils = are(tiles.tile_type, Winding)
     directions[coils] = rotation_matrices(tiles.rot[coils])[..., 2] * tiles.M[coils, 2:]
     sizes = np.array(sizes)
-    for solid, rows, d in geometry.by_solid(tiles, coils):
-        sizes[rows] = solid.radius(d, solid.label_point(d))
+    for solid, rows, d in geometry.by_solid(tiles):
+        if isinstance(solid, Winding):
+            middles[rows] = geometry.centroids(tiles)[rows]
+            sizes[rows] = solid.radius(d, solid.measure(d)[1])
+        elif isinstance(solid, Cylindrical):
+            local = solid.magnetization(tiles.M[rows], solid.label_point(d))
+            directions[rows] = np.einsum("nij,nj->ni", rotation_matrices(tiles.rot[rows]), local)
     vectors = 0.7 * sizes[:, None] * unit_vectors(directions)
 
     arrows = [np.stack([middles, vectors], axis=1)]
@@ -117,7 +124,7 @@ def _split_placement(tiles: Tiles) -> tuple[Tiles, Array, Array]:
 
     A segment's theta0 and z0 count as placement, so that the segments of a ring are one shape.
     """
-    shapes = from_arrays(len(tiles), **{name: getattr(tiles, name) for name in _SHAPE})
+    shapes = tiles.copy()
     theta0, z0 = placement = np.empty((2, len(tiles)))
     for solid, rows, d in geometry.by_solid(tiles):
         bare, placement.T[rows] = solid.unplaced(d)
@@ -136,21 +143,43 @@ def _images(tiles: Tiles, rows: NDArray[np.intp]) -> Iterator[tuple[NDArray[np.b
 
 
 def _local_mesh(tiles: Tiles, i: int, step: float) -> tuple[Array, Array]:
+    solid, d = solid_of(tiles.tile_type[i]), geometry.dimensions(tiles, i)
+    if (surface := getattr(d, "mesh", None)) is not None:
+        creases = np.pad(surface.creases(), ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+        return surface.triangles[:, [0, 1, 2, 2]], creases.reshape(-1, 3)
+    faces = solid.faces(d)
+    if isinstance(solid, Winding) and not faces:
+        conductors = solid.conductors(d)
+        shown = np.unique(np.linspace(0, len(conductors) - 1, _COIL_LOOPS).round().astype(int))
+        faces = [thin_face(conductors[k]) for k in shown]
     quads, lines = [np.empty((0, 4, 3))], []
-    for face in geometry.faces(tiles, i):
-        grid = face.points(*np.ix_(*(_knots(sweep, step) for sweep in face.sweep)))
-        corners = grid[:-1, :-1], grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:]
-        quads.append(np.stack(corners, axis=2).reshape(-1, 4, 3))
-        lines += _edges(face, grid)
-    if isinstance(solid := solid_of(tiles.tile_type[i]), Winding):
-        angles = math.tau * _knots(math.tau, step)
-        circle = np.stack([np.cos(angles), np.sin(angles), 0 * angles], axis=1)
-        loops = solid.loops(geometry.dimensions(tiles, i))
-        radii = np.linspace(loops[0], loops[-1], _COIL_LOOPS)
-        lines += [radius * circle for radius in radii]
+    for face in faces:
+        grid = face_grid(face, step)
+        if (grid[:, 0] == grid[:, 1]).all() and not face.curved[1]:
+            lines.append(grid[:, 0])  # a wire
+        else:
+            quads.append(grid_quads(grid))
+            lines += rim_of(face, grid)
     gap = np.full((1, 3), np.nan)
     outline = [np.empty((0, 3)), *(part for line in lines for part in (line, gap))]
     return np.concatenate(quads), np.concatenate(outline)
+
+
+def thin_face(conductor: Conductor) -> Face:
+    """A conductor without volume. That of a wire has no width."""
+    (r0, r1), (start, end), (z0, z1) = conductor.r, conductor.theta, conductor.z
+    return swept(r0, z0, (start, min(end - start, math.tau)), r1 - r0, (0, 0, z1 - z0))
+
+
+def face_grid(face: Face, step: float) -> Array:
+    """Points over a face, (u, v, 3), at most the angle `step` apart."""
+    return face.points(*np.ix_(*(_knots(sweep, step) for sweep in face.sweep)))
+
+
+def grid_quads(grid: Array) -> Array:
+    """The corners of a grid's cells, (k, 4, 3)."""
+    corners = grid[:-1, :-1], grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:]
+    return np.stack(corners, axis=2).reshape(-1, 4, 3)
 
 
 def _knots(sweep: float, step: float) -> Array:
@@ -158,7 +187,7 @@ def _knots(sweep: float, step: float) -> Array:
     return np.arange(count + 1) / count
 
 
-def _edges(face: Face, grid: Array) -> list[Array]:
+def rim_of(face: Face, grid: Array) -> list[Array]:
     """The rim of a patch without the seam of a ring, or three great circles of an ellipsoid."""
     if all(face.curved):
         meridians = grid[:, : -1 : (grid.shape[1] - 1) // 4].swapaxes(0, 1)

@@ -1,16 +1,15 @@
 """One figure of a field, in the form that suits how its points lie."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from magtense_cyl.constants import Array
-from magtense_cyl.plots import canvas, fields, meshes
+from magtense_cyl.plots import canvas, fields, maps
+from magtense_cyl.plots.sections import Plane
 from magtense_cyl.plots.tiles import draw_tiles
 from magtense_cyl.tiles import Tiles
 
-_ARROWS_ACROSS = 20
 _ARROWS_IN_SPACE = 400
 
 
@@ -21,20 +20,23 @@ def overview(tiles: Tiles, points: Array, field: Array, name: str, unit: str) ->
     """
     figure = canvas.matplotlib("figure").Figure(figsize=(7.5, 6), dpi=130, layout="constrained")
     points, field = points.reshape(-1, 3), field.reshape(-1, 3)
-    label = f"|{name}| ({unit})"
+    # On an edge the value is a convention, and would set the scale.
+    true = np.where(maps.on_edges(tiles, points, field)[:, None], np.nan, field)
     ticks = [np.unique(coordinate) for coordinate in points.T]
     varying = [k for k in range(3) if len(ticks[k]) > 1]
     if varying and _on_a_line(points):
-        _draw_line(figure.add_subplot(), points, field, name, unit)
+        _draw_line(figure.add_subplot(), points, true, name, unit)
     elif len(varying) == 2 and (image := _as_image(points, field, ticks, varying)) is not None:
-        _draw_map(figure.add_subplot(), tiles, ticks, varying, image, label)
+        plane = Plane((varying[0], varying[1]), points[0, 3 - sum(varying)])
+        grid = ticks[varying[0]], ticks[varying[1]]
+        maps.draw_map(figure.add_subplot(), tiles, plane, grid, image, name, unit)
     else:
         ax = figure.add_subplot(projection="3d", xlabel="x (m)", ylabel="y (m)", zlabel="z (m)")
         ax.computed_zorder = False  # or the tiles could hide the arrows in a bore
         draw_tiles(ax, tiles)
         # Every k-th point of a grid would make stripes.
         shown = np.random.default_rng(0).permutation(len(points))[:_ARROWS_IN_SPACE]
-        fields.draw_field(ax, points[shown], field[shown], label)
+        fields.draw_field(ax, points[shown], true[shown], f"|{name}| ({unit})")
         canvas.make_equal(ax)
         canvas.space_labels(ax)
         if len(shown) < len(points):
@@ -69,34 +71,3 @@ def _as_image(points: Array, field: Array, ticks: list[Array], axes: list[int]) 
     image = np.full((len(ticks[up]), len(ticks[across]), 3), np.nan)
     image[tuple(np.searchsorted(ticks[k], points[:, k]) for k in (up, across))] = field
     return None if np.isnan(image).any() else image
-
-
-def _draw_map(
-    ax: Any, tiles: Tiles, ticks: list[Array], axes: list[int], image: Array, label: str
-) -> None:
-    (normal,) = {0, 1, 2} - set(axes)
-    u, v = (ticks[k] for k in axes)
-    strength = np.linalg.norm(image, axis=-1)
-    mesh = ax.pcolormesh(u, v, strength, norm=fields.color_norm(strength), rasterized=True)
-    ax.set(xlabel=f"{'xyz'[axes[0]]} (m)", ylabel=f"{'xyz'[axes[1]]} (m)")
-    ax.set_title(f"{'xyz'[normal]} = {ticks[normal][0]:.6g} m, with the tiles seen in projection")
-    ax.set(xlim=u[[0, -1]], ylim=v[[0, -1]])
-    ax.locator_params(nbins=6)
-    ax.figure.colorbar(mesh, ax=ax, label=label)
-    ax.plot(*meshes.tessellate(tiles).outline.T[axes], color="0.1", lw=0.8)
-    directions = meshes.unit_vectors(image.reshape(-1, 3)).reshape(image.shape)
-    if 0.1 < np.ptp(u) / np.ptp(v) < 10:
-        ax.set_aspect("equal")
-    steps = [math.ceil(len(w) / _ARROWS_ACROSS) for w in (v, u)]
-    rows, columns = (slice(step // 2, None, step) for step in steps)
-    ax.quiver(
-        u[columns],
-        v[rows],
-        *np.moveaxis(directions[rows, columns][..., axes], -1, 0),
-        color="white",
-        edgecolor="0.2",
-        linewidth=0.3,
-        pivot="middle",
-        scale=1.5 * _ARROWS_ACROSS,
-        zorder=3,
-    )

@@ -1,0 +1,1 @@
+"""What designers derive from the field: potentials, flux, harmonics and mean values."""

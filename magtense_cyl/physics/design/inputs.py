@@ -1,0 +1,41 @@
+"""What the design quantities take: checked tiles, and single numbers."""
+
+import numpy as np
+
+from magtense_cyl.errors import TileError
+from magtense_cyl.physics.fields import accept, warn_if_unmagnetized
+from magtense_cyl.physics.forces.bodies import explicit_images
+from magtense_cyl.solids import Applied, are
+from magtense_cyl.structs import TilesLike
+from magtense_cyl.tiles import Tiles
+
+RTOL = 1e-9
+"""The default tolerance. The error estimates are generous: smooth integrals get 12 digits."""
+
+
+def checked(given: TilesLike, role: str) -> Tiles:
+    """The tiles of the argument called `role`, which errors then name."""
+    try:
+        return accept(given)[0]
+    except (TileError, TypeError) as error:
+        error.args = (f"{role}: {error}",)
+        raise
+
+
+def unfolded(tiles: Tiles) -> Tiles:
+    """Checked sources with each mirror image as a tile. They may be `tiles` itself."""
+    warn_if_unmagnetized(tiles)
+    return explicit_images(tiles)[0] if tiles.use_sym.any() else tiles
+
+
+def applied_H(tiles: Tiles) -> np.ndarray:
+    """The sum of the uniform fields among the tiles."""
+    return tiles.M[are(tiles.tile_type, Applied)].sum(axis=0)
+
+
+def number(value: object, name: str) -> float:
+    """One finite real number, or a ValueError that names the argument."""
+    array = np.asarray(value)
+    if array.shape or array.dtype.kind not in "fiu" or not np.isfinite(array):
+        raise ValueError(f"{name} must be one finite number, not {value!r:.60}")
+    return float(array)
