@@ -79,7 +79,7 @@ def _uses(faces: Indices) -> tuple[Indices, Indices]:
     return edge, np.where(tails == heads, 0, counts[edge])
 
 
-def _components(count: int, first: Any, second: Any) -> Indices:
+def components(count: int, first: Any, second: Any) -> Indices:
     """Labels from 0 for `count` things, such that linked ones have the same."""
     label = np.arange(count)
     while len(apart := np.flatnonzero(label[first] != label[second])):
@@ -102,7 +102,7 @@ def _welded(points: Array, faces: Indices, reach: float) -> Indices:
         order = np.lexsort(points.T)
         same = np.flatnonzero((points[order[1:]] == points[order[:-1]]).all(axis=1))
         first, second = order[same], order[same + 1]
-    label = _components(len(points), first, second)
+    label = components(len(points), first, second)
     return np.unique(label, return_index=True)[1][label][faces]
 
 
@@ -138,7 +138,7 @@ def _agreeing(points: Array, faces: Indices, numbers: Indices) -> tuple[Indices,
     # Face f stands for itself, and f + n for its reverse.
     clash = n * (tails[one] == tails[other])
     links = np.r_[one // 3, one // 3 + n], np.r_[other // 3 + clash, other // 3 + n - clash]
-    label = _components(2 * n, *links)
+    label = components(2 * n, *links)
     if len(twisted := np.flatnonzero(label[:n] == label[n:])):
         raise TileError(
             "the surface crosses itself: it has only one side, on the part with "
@@ -151,7 +151,7 @@ def _agreeing(points: Array, faces: Indices, numbers: Indices) -> tuple[Indices,
         return faces, shell
     # Bodies that share a face fall apart into open pieces. Those keep the side they were given.
     same = np.flatnonzero(np.diff(edge[order]) == 0)
-    shell = _components(n, order[same] // 3, order[same + 1] // 3)
+    shell = components(n, order[same] // 3, order[same + 1] // 3)
     if len(sides := _unbalanced(faces, shell)):
         raise TileError(
             f"more than two faces meet at {_side(points, faces, numbers, sides[0])}, and their "
