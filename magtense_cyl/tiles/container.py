@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from magtense_cyl.constants import Array, TileType
 from magtense_cyl.errors import TileError, warn
-from magtense_cyl.tiles import assignment, forms, geometry, legacy, motion, splitting
+from magtense_cyl.tiles import assignment, forms, geometry, legacy, meshes, motion, splitting
 from magtense_cyl.tiles.attributes import ATTRIBUTES
 from magtense_cyl.tiles.proxy import Tile
 
@@ -81,6 +81,9 @@ class Tiles:
     _extras: Sequence[dict[str, Any]] = ()
     """For the leading tiles, the struct fields that have no attribute. Never changed in place."""
 
+    _mesh: NDArray[np.object_] | None = None
+    """Each polyhedron's `Surface`, and None for other tiles. Never changed in place."""
+
     _convert: ClassVar[Callable[[Any], Tiles]]
     """Turns the other term of a sum into tiles. The layer of the structs supplies it."""
 
@@ -120,10 +123,13 @@ class Tiles:
         """Replace all storage by copies of `arrays`, and by defaults where they have none."""
         n = _tile_count(n)
         new = {"_" + name: spec.filled(n, arrays.get(name)) for name, spec in ATTRIBUTES.items()}
+        vars(self).pop("_mesh", None)
         vars(self).update(new, _n=n)
 
     def _become(self, other: Tiles) -> None:
         """Take over the storage of `other`, so that all who hold this object see the change."""
+        if self._mesh is not None:
+            self._mesh = other._mesh
         vars(self).update(vars(other))
 
     def _take(self, indices: ArrayLike | slice) -> Tiles:
@@ -215,9 +221,16 @@ class Tiles:
         twin._become(self)
         return twin
 
+    def __getstate__(self) -> dict[str, Any]:
+        if self._mesh is None:
+            return vars(self)
+        return vars(self) | {"_mesh": meshes.as_arrays(self._mesh)}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         # MagTense's own pickles have these keys too, but hold arrays of any type and order.
         vars(self).update(state)
+        if isinstance(self._mesh, list):
+            self._mesh = meshes.from_arrays(self._mesh)
         for name, spec in ATTRIBUTES.items():
             array = state.get("_" + name)
             if array is None:
@@ -287,11 +300,11 @@ def _tile_count(n: Any) -> int:
     raise TileError(f"n, the number of tiles, must be a whole number from 0, not {n!r:.60}")
 
 
-def from_arrays(n: int, **arrays: Any) -> Tiles:
+def from_arrays(n: int, mesh: Any = None, **arrays: Any) -> Tiles:
     """`n` tiles that hold copies of `arrays`, each one entry for all tiles or one per tile.
 
     Nothing is normalised or converted. Missing attributes take their defaults; the axes and
-    `M` are then zero.
+    `M` are then zero. `mesh` is the `Surface` of all tiles, or an array of one for each.
     """
     n = _tile_count(n)
     for name, value in arrays.items():
@@ -302,6 +315,8 @@ def from_arrays(n: int, **arrays: Any) -> Tiles:
             forms.require_integers(name, arrays[name], None)
     tiles = object.__new__(Tiles)
     tiles._fill(n, arrays)
+    if mesh is not None:
+        tiles._mesh = np.full(n, mesh, object)
     return tiles
 
 
@@ -309,6 +324,8 @@ def take(tiles: Tiles, indices: ArrayLike | slice) -> Tiles:
     """A copy of the tiles that `indices` selects, in that order. Repeats are allowed."""
     rows = np.atleast_1d(forms.select("indices", indices, len(tiles.M)))
     taken = from_arrays(len(rows), **{name: getattr(tiles, name)[rows] for name in ATTRIBUTES})
+    if tiles._mesh is not None:
+        taken._mesh = tiles._mesh[rows]
     if tiles._extras:
         extras = _padded_extras(tiles)
         taken._extras = [extras[row] for row in rows]
@@ -323,6 +340,8 @@ def concatenate(parts: Iterable[Tiles]) -> Tiles:
     for name, spec in ATTRIBUTES.items():
         array = vars(joined)["_" + name] = np.empty((n, *spec.shape), spec.dtype, order="F")
         np.concatenate([getattr(part, name) for part in parts], out=array)
+    if any(part._mesh is not None for part in parts):
+        joined._mesh = np.concatenate([meshes.column(part) for part in parts])
     if any(part._extras for part in parts):
         joined._extras = [extra for part in parts for extra in _padded_extras(part)]
     return joined

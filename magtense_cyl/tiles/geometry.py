@@ -11,6 +11,7 @@ import numpy as np
 from magtense_cyl.constants import Array, Indices
 from magtense_cyl.solids import Dimensions, Solid, rotation_matrices, solid_of
 from magtense_cyl.solids.patches import Face
+from magtense_cyl.tiles import meshes
 
 if TYPE_CHECKING:
     from magtense_cyl.tiles.container import Tiles
@@ -18,13 +19,17 @@ if TYPE_CHECKING:
 
 def dimensions(tiles: Tiles, rows: Any) -> Dimensions:
     """Those of one tile, or of the tiles that an index selects."""
-    return Dimensions(*(getattr(tiles, name)[rows] for name in Dimensions._fields[:4]))
+    arrays = tiles.center_pos, tiles.dev_center, tiles.size, tiles.vertices
+    return Dimensions._make([*(array[rows] for array in arrays), meshes.of(tiles, rows)])
 
 
 def reshape(tiles: Tiles, rows: Indices, new: Dimensions) -> None:
     """Give some tiles new dimensions, in place."""
-    for name, values in zip(new._fields[:4], new, strict=False):
-        getattr(tiles, name)[rows] = values
+    for name, values in new._asdict().items():
+        if name != "mesh":
+            getattr(tiles, name)[rows] = values
+        elif values is not None:
+            meshes.store(tiles, rows, values)
 
 
 def by_solid(tiles: Tiles, among: Any = True) -> Iterator[tuple[Solid, Indices, Dimensions]]:
