@@ -26,6 +26,7 @@ from magtense_cyl.structs import TilesLike
 from magtense_cyl.tiles import Tiles
 from magtense_cyl.tiles.builders.cylinder import cylinder_tile
 from magtense_cyl.tiles.builders.magpylib import from_magpylib
+from magtense_cyl.tiles.builders.polyhedron import mesh_tile, polygon_tile
 from magtense_cyl.tiles.builders.ring import halbach_ring
 
 __all__ = [
@@ -57,7 +58,9 @@ __all__ = [
     "load_curve",
     "load_tiles",
     "mean_H",
+    "mesh_tile",
     "plot_map",
+    "polygon_tile",
     "refine",
     "save_tiles",
     "scalar_potential",
