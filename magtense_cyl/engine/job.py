@@ -85,6 +85,9 @@ class Job:
             (_NO_BOXES if boxes is None else boxes).T,
             values.reshape(-1),
         )
+        if self.sources.polyhedra is not None and (own := self.sources.polyhedra.take(tiles)):
+            M, interior = self.sources.M[tiles], self.interior[tiles]
+            own.add(quantity.code, M, interior, points, values, flags)
         if not direct:
             result[...] = values.transpose(0, 2, 3, 1) if quantity is Quantity.TENSOR else values
         return flags
