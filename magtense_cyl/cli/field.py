@@ -31,9 +31,11 @@ def add_parser(commands: Any) -> None:
     # Otherwise argparse takes -1e-3 and -1:1:5 for options.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
     add = parser.add_argument
-    add("tiles", metavar="TILES", help=".mat, JSON, CSV or a stand-alone program's tile file")
+    add(
+        "tiles", metavar="TILES", help=".mat, JSON, CSV, .xlsx, STL or a stand-alone program's file"
+    )
     # With nargs="?", argparse would not find POINTS after an option.
-    add("points", metavar="POINTS", help="text table, .npy or .mat").required = False
+    add("points", metavar="POINTS", help="text table, .xlsx, .npy or .mat").required = False
     add(
         "--grid",
         nargs=3,
@@ -56,9 +58,19 @@ def add_parser(commands: Any) -> None:
     add("-q", "--quiet", action="store_true", help="no progress bar")
 
     add = parser.add_argument_group("reading").add_argument
-    add("--variable", metavar="NAME", help="the tiles' variable in a .mat file")
-    add("--points-variable", metavar="NAME", help="the points' variable, or three as X,Y,Z")
+    add("--variable", metavar="NAME", help="the tiles' variable in a .mat file, or sheet")
+    add(
+        "--points-variable", metavar="NAME", help="the points' variable or sheet, or three as X,Y,Z"
+    )
     add("--unit", help="unit of points that state none, such as mm (default: m)")
+    add("--stl-unit", metavar="UNIT", help="unit of an STL file (default: that of --unit)")
+    add(
+        "--polarization",
+        nargs=3,
+        type=float,
+        metavar=("JX", "JY", "JZ"),
+        help="of the bodies in an STL file, in T",
+    )
     add("--decimal", choices=(".", ","), metavar="MARK", help=". or , where a table is ambiguous")
 
     add = parser.add_argument_group("iteration").add_argument
@@ -97,14 +109,12 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _run(args: argparse.Namespace) -> int:
-    from magtense_cyl.files import load_tiles, results, save_tiles
+    from magtense_cyl.files import results, save_tiles
     from magtense_cyl.physics.fields import B_field, H_field
 
     _check_options(args)
     _check_outputs(args)
-    tiles = load_tiles(args.tiles, args.variable, decimal=args.decimal)
-    if not len(tiles):
-        raise ValueError(f"{args.tiles}: the file holds no tiles")
+    tiles = _tiles(args)
     points = _points(args)
     progress = bool(sys.stderr and sys.stderr.isatty()) and not args.quiet
     name, compute = ("B", B_field) if args.B else ("H", H_field)
@@ -178,6 +188,29 @@ def _same_file(first: str, second: str) -> bool:
         return os.path.samefile(first, second)
     except OSError:
         return os.path.realpath(first) == os.path.realpath(second)
+
+
+def _tiles(args: argparse.Namespace) -> Tiles:
+    import numpy as np
+
+    from magtense_cyl.constants import MU0
+    from magtense_cyl.files import load_tiles
+
+    if not (args.stl_unit or args.polarization or args.tiles.lower().endswith(".stl")):
+        tiles = load_tiles(args.tiles, args.variable, decimal=args.decimal)
+        if not len(tiles):
+            raise ValueError(f"{args.tiles}: the file holds no tiles")
+        return tiles
+    if not (args.stl_unit or args.unit) or not any(args.polarization or ()):
+        raise ValueError(
+            "--stl-unit and --polarization are for an STL file, which has neither a unit nor a "
+            "magnetization and needs both, as in --stl-unit mm --polarization 0 0 1.2"
+        )
+    tiles = load_tiles(args.tiles, args.variable, unit=args.stl_unit or args.unit)
+    M = np.array(args.polarization) / MU0
+    tiles.M_rem, tiles.u_ea = np.linalg.norm(M), M
+    tiles.M = M
+    return tiles
 
 
 def _points(args: argparse.Namespace) -> Points:

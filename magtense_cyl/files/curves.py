@@ -84,14 +84,13 @@ def _quantity(label: str) -> str | None:
 
 def _name_by_units(table: Table, kind: str | None) -> None:
     """Rename two columns that only their units tell apart, such as `Oersted, Gauss`."""
-    columns = [k for k, label in enumerate(table.names) if label]
-    if len(columns) != 2 or all(_quantity(table.names[k]) for k in columns):
+    bare = [label.strip("()[]") for label in table.names]
+    columns = [k for k, label in enumerate(bare) if units.is_unit(label) or table.unit(k)]
+    named = [k for k, label in enumerate(table.names) if _quantity(label)]
+    if len(columns) != 2 or len(named) > 1 or not set(named) <= set(columns):
         return
-    alone = [units.is_unit(table.names[k].strip("()[]")) for k in columns]
-    found = [
-        table.names[k].strip("()[]") if bare else table.unit(k)
-        for k, bare in zip(columns, alone, strict=True)
-    ]
+    alone = [units.is_unit(bare[k]) for k in columns]
+    found = [bare[k] if units.is_unit(bare[k]) else table.unit(k) for k in columns]
     fields = [units.FIELD.has(unit) for unit in found]
     # An unknown name over teslas may mean B or J, so it takes `kind`.
     if sum(fields) == 1 and units.FLUX_DENSITY.has(found[fields.index(False)]):

@@ -51,7 +51,8 @@ def sort_lines(
         if len(words) > _LONGEST_LINE:
             raise ValueError(f"line {number} is longer than {_LONGEST_LINE:,} characters")
         if marked and (marker := _COMMENT.match(words)):
-            comments.append((number, words[marker.end() :]))
+            comment = words[marker.end() :]
+            comments.append((number, '"' + comment if '"' in marker[0] else comment))
         elif words != header and words.strip(_FILLER) and not _RULE.fullmatch(words):
             if ("%" in words or "#" in words) and (parts := _TRAILING_COMMENT.fullmatch(words)):
                 words = parts[1]

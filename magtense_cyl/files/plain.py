@@ -9,10 +9,32 @@ import numpy as np
 from magtense_cyl.errors import warn
 from magtense_cyl.files.mat5 import MAX_DEPTH
 from magtense_cyl.files.mat_objects import class_name
+from magtense_cyl.solids import SOLIDS
 from magtense_cyl.structs import FIELDS
+from magtense_cyl.structs.meshes import extras_with_meshes
 from magtense_cyl.tiles import Tiles
 
+VERSION = 2
+"""The newest version of the formats. It adds solids to those of version 1."""
+
+_SOLIDS_OF_VERSION_1 = {*range(1, 9), 10, 101, 102}
 _BATCH = 2000
+
+
+def version_for(tiles: Tiles) -> int:
+    """The oldest version that holds these tiles."""
+    return (
+        VERSION if np.isin(tiles.tile_type, list(SOLIDS.keys() - _SOLIDS_OF_VERSION_1)).any() else 1
+    )
+
+
+def check_version(version: float) -> None:
+    """Refuse a file from a later release."""
+    if version > VERSION:
+        raise ValueError(
+            f"the file has format version {version:g}, and this release reads up to {VERSION}; "
+            "upgrade magtense-cyl"
+        )
 
 
 def batches(count: int) -> Iterator[slice]:
@@ -33,8 +55,7 @@ def extra_columns(
     With `arrays`, values in the forms of a .mat file keep their class and shape. What the format
     cannot hold is left out with a warning.
     """
-    extras = list(getattr(tiles, "_extras", None) or ())[: len(tiles)]
-    extras += [{}] * (len(tiles) - len(extras))
+    extras = extras_with_meshes(tiles)
     columns, lost = {}, []
     for name in dict.fromkeys(name for extra in extras for name in extra):
         if not (isinstance(name, str) and allowed(name)):

@@ -18,7 +18,7 @@ from magtense_cyl.files.tile_json import dumps, loads
 from magtense_cyl.structs import FIELDS, check_field_name
 from magtense_cyl.structs.colors import named_color
 from magtense_cyl.structs.reading import TileColumns
-from magtense_cyl.tiles import Tiles
+from magtense_cyl.tiles import Tiles, meshes
 
 _DIMENSIONS = (
     dict.fromkeys(["r0", "z0", "dr", "dz", "offset", "abc", "vertices"], units.LENGTH)
@@ -60,6 +60,11 @@ def _meaning(label: str) -> tuple[str, int | None] | None:
 
 def encode(tiles: Tiles) -> Iterator[bytes]:
     """A table whose vectors are spread over columns as Matlab's `writetable` spreads them."""
+    if polyhedra := meshes.surfaces(tiles):
+        raise ValueError(
+            f"tile {min(polyhedra)} is a polyhedron, whose mesh a CSV file cannot hold; "
+            "save it as .json or .mat"
+        )
     columns, extras = field_columns(tiles), extra_columns(tiles, _can_name_extra)
     header = [
         f"{name}_{k + 1}" if FIELDS[name].shape else name

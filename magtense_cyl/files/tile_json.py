@@ -12,14 +12,19 @@ import numpy as np
 
 from magtense_cyl.files import reading
 from magtense_cyl.files.numerals import spell_rows, spelled
-from magtense_cyl.files.plain import batches, extra_columns, field_columns
+from magtense_cyl.files.plain import (
+    batches,
+    check_version,
+    extra_columns,
+    field_columns,
+    version_for,
+)
 from magtense_cyl.files.text import Text
 from magtense_cyl.structs import FIELDS
 from magtense_cyl.structs.reading import as_tiles_from
 from magtense_cyl.tiles import Tiles, concatenate
 
 FORMAT = "magtense-cyl tiles"
-VERSION = 1
 
 # JSON has no numbers for these, so they are written as text. An extra field may hold that very
 # text, so there the number stands in an object under this key.
@@ -34,7 +39,8 @@ _KEY = re.compile(r'\{\s*("\w+")')
 def encode(tiles: Tiles) -> Iterator[bytes]:
     """A file with one field a line."""
     columns, extras = field_columns(tiles), extra_columns(tiles, lambda name: True)
-    yield f'{{\n  "format": "{FORMAT}",\n  "version": {VERSION},\n  "tiles": [\n'.encode()
+    version = version_for(tiles)
+    yield f'{{\n  "format": "{FORMAT}",\n  "version": {version},\n  "tiles": [\n'.encode()
     for rows in batches(len(tiles)):
         lines = [_lines(name, values[rows]) for name, values in columns.items()]
         for name, extra in extras.items():
@@ -138,12 +144,8 @@ def _versioned(document: dict[str, Any]) -> list[Any]:
         raise ValueError(f"the format is {reading.quoted(str(document['format']))}, not {FORMAT!r}")
     version = document.get("version")
     if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
-        raise ValueError(f'the file needs a format version, such as "version": {VERSION}')
-    if version > VERSION:
-        raise ValueError(
-            f"the file has format version {version}, and this release reads up to {VERSION}; "
-            "upgrade magtense-cyl"
-        )
+        raise ValueError('the file needs a format version, such as "version": 1')
+    check_version(version)
     if not isinstance(document.get("tiles"), list):
         raise ValueError('the file has no list named "tiles"')
     return document["tiles"]

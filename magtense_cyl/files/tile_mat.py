@@ -10,11 +10,13 @@ import numpy as np
 
 from magtense_cyl.files import mat, mat5, reading, struct_row
 from magtense_cyl.files.mat_columns import Irregular
-from magtense_cyl.files.plain import extra_columns, field_columns
+from magtense_cyl.files.plain import check_version, extra_columns, field_columns, version_for
 from magtense_cyl.structs import as_tiles, tile_variables
 from magtense_cyl.structs.reading import TileColumns
+from magtense_cyl.structs.values import as_numbers
 from magtense_cyl.tiles import Tiles
 
+_VERSION = "magtense_cyl_format"
 _IDENTIFIER = re.compile("[A-Za-z][A-Za-z0-9_]{0,62}")
 
 
@@ -25,7 +27,9 @@ def encode(tiles: Tiles) -> Iterator[bytes]:
     for name, values in extras.items():
         converted = {key: _for_matlab(v) for key, v in {id(v): v for v in values}.items()}
         columns[name] = [converted[id(value)] for value in values]
-    return struct_row.encode("tiles", columns)
+    yield from struct_row.encode("tiles", columns)
+    if (version := version_for(tiles)) > 1:
+        yield mat.encode({_VERSION: float(version)})[len(mat.encode({})) :]
 
 
 def _for_matlab(value: Any) -> Any:
@@ -54,6 +58,8 @@ def _for_matlab(value: Any) -> Any:
 def parse(content: reading.Content, name: str | None) -> Tiles:
     """The tiles of the named variable, or of the only one that holds tiles."""
     found = mat.variables(content)
+    if _VERSION in found:
+        check_version(float(as_numbers(found[_VERSION].load(), ())))
     holders = [key for key, variable in found.items() if variable.kind in ("struct", "cell")]
     values = {}
     for key in holders if name is None else found.keys() & {name}:

@@ -59,6 +59,8 @@ def as_text(content: reading.Content, name: str | None) -> bytes:
     sheets = _sheets(content[:], name, values=False)
     if not sheets:
         raise ValueError("the sheet is empty")
+    # A sheet of remarks is no rival of one with numbers.
+    sheets = {title: rows for title, rows in sheets.items() if _has_numbers(rows)} or sheets
     if len(sheets) > 1:
         raise ValueError(
             f"the workbook has the sheets {', '.join(sheets)}; name one with variable= "
@@ -76,6 +78,10 @@ def as_text(content: reading.Content, name: str | None) -> bytes:
     return "\n".join(lines).encode()
 
 
+def _has_numbers(rows: _Rows) -> bool:
+    return any(isinstance(v, int | float) or _is_formula(v) for row in rows for v in row)
+
+
 def _is_formula(entry: Any) -> bool:
     return entry.startswith("=") if isinstance(entry, str) else hasattr(entry, "ref")
 
@@ -85,5 +91,6 @@ def _cell(value: Any, entry: Any) -> str:
         # A formula that no spreadsheet program has computed must not pass for an empty cell.
         return "#UNCOMPUTED!" if _is_formula(entry) and '""' not in str(entry) else ""
     if isinstance(value, int | float):
-        return repr(value).lower()
+        text = repr(value).lower()
+        return text + "0" * (text[-4:-3] == "." and "e" not in text)  # 1.125 could be thousands
     return '"' + " ".join(str(value).split()).replace('"', '""') + '"'

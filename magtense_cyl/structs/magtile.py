@@ -8,6 +8,7 @@ import numpy as np
 
 from magtense_cyl.structs.extras import clone, default_extras, same
 from magtense_cyl.structs.fields import FIELDS
+from magtense_cyl.structs.meshes import extras_with_meshes
 from magtense_cyl.structs.reading import as_tiles
 from magtense_cyl.structs.records import TilesLike
 
@@ -69,7 +70,7 @@ def to_structs(tiles: TilesLike) -> StructArray:
     for field in FIELDS.values():
         array = field.values(tiles)
         columns.append([row.copy() for row in array] if field.shape else array.tolist())
-    extras = tiles._extras
+    extras = extras_with_meshes(tiles)
     blank = dict.fromkeys(_ORDER)
     structs = StructArray()
     for index, values in enumerate(zip(*columns, strict=True)):

@@ -12,6 +12,7 @@ from magtense_cyl.errors import TileError
 from magtense_cyl.structs.colors import named_color
 from magtense_cyl.structs.extras import default_extras, extras_of
 from magtense_cyl.structs.fields import FIELDS, check_field_name, intended_field
+from magtense_cyl.structs.meshes import adopt_meshes
 from magtense_cyl.structs.records import Record, TilesLike, tile_records
 from magtense_cyl.structs.values import as_numbers, as_text, is_empty
 from magtense_cyl.tiles import Tile, Tiles, concatenate, from_arrays, take
@@ -89,6 +90,7 @@ class TileColumns:
         """The result."""
         if any(self._extras):
             self._tiles._extras = self._extras
+        adopt_meshes(self._tiles)
         return self._tiles
 
 
@@ -123,6 +125,7 @@ def _from_structs(structs: Sequence[Record], first: int) -> Tiles:
     tiles = from_arrays(len(structs), **arrays)
     if any(extras):
         tiles._extras = extras
+    adopt_meshes(tiles, first)
     return tiles
 
 

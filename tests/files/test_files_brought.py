@@ -88,6 +88,7 @@ def with_values(text, count):
         "2\n0.001,0.002,0.015:x,y,z\n0.003,-0.002,0.0175,   :x,y,z\n",
         "2, :n,points\r\n" + METRES,
         "x y z\n# mm mm mm\n" + MILLIMETRES,
+        '"# x"\t"y"\t"z"\n"# mm"\t"mm"\t"mm"\n' + MILLIMETRES.replace(" ", "\t"),
         "% x y z\n% [mm] [mm] [mm]\n" + MILLIMETRES,
         "# x / mm  y / mm  z / mm\n" + MILLIMETRES,
         "x;y;z / mm\n" + MILLIMETRES.replace(" ", ";"),
@@ -144,6 +145,7 @@ def test_points_that_would_be_a_guess(file, text, message):
     [
         ('"H (kA_per_meter)"\t"B (mTesla)"\n' + rows(H / 1e3, B * 1e3), None),
         ("kilogauss;oersteds\n" + rows(B * 10, H * 4e-3 * np.pi, between=";"), None),
+        ("Gauss,Remarks,Oe\n" + rows(B * 1e4, H, H * 4e-3 * np.pi, between=","), None),
         ("# T  kA/m\n" + rows(B, H / 1e3), None),
         ("# B H\n# T kA/m\n" + rows(B, H / 1e3), None),
         ("Flussdichte [T]\tFeldstärke [A/cm]\n" + rows(B, H / 100), "BH"),
@@ -233,8 +235,9 @@ def test_workbooks(tmp_path):
         sheet = book.create_sheet(title)
         for row in table:
             sheet.append(row)
+    book.active.append(["Read me"])
     book.save(path)
-    tiles = to_structs(load_tiles(path, "parts"))
+    tiles = to_structs(load_tiles(path, "parts", decimal=","))
     assert [(t.name, t.r0, t.dr) for t in tiles] == [('a "b" c', 0.001125, 0), (7, 0.002, 0.003)]
     np.testing.assert_allclose(load_curve(path, variable="steel")(H), M, rtol=1e-12)
     assert load_points(path, "probe").tolist() == POINTS

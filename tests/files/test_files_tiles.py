@@ -186,7 +186,7 @@ def test_garbled_vertices_matter_only_to_tetrahedra(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('{"format": "magtense-cyl tiles", "version": 2, "tiles": []}', "version 2.*upgrade"),
+        ('{"format": "magtense-cyl tiles", "version": 3, "tiles": []}', "version 3.*upgrade"),
         ('{"format": "other", "version": 1, "tiles": []}', "the format is 'other'"),
         ('{"tiles": []}', "needs a format version"),
         ('{"version": 1}', "no list"),
