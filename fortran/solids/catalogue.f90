@@ -1,10 +1,12 @@
 !> The table of solids. A new solid is one folder, and one line in each routine here.
 module catalogue
-   use pairs, only: pair_batch, want_gradient, xx, yy, zz
+   use kinds, only: wp
+   use pairs, only: batch, pair_batch, want_gradient, xx, yy, zz
    use shapes, only: tile_input, tile_shape, unknown_type, segment_kernel, ring_kernel, &
                      prism_kernel, circ_piece_kernel, sphere_kernel, spheroid_kernel, &
                      ellipsoid_kernel, tetrahedron_kernel, averaged_prism_kernel, coil_kernel, &
-                     uniform_kernel
+                     uniform_kernel, cone_kernel, winding_kernel, closed_winding_kernel, &
+                     cylindrical_kernel
    use segment_shape, only: describe_segment
    use segment, only: segment_field
    use prism, only: describe_prism, prism_field
@@ -14,9 +16,12 @@ module catalogue
    use ellipsoid, only: describe_sphere, describe_spheroid, describe_ellipsoid, ellipsoid_field
    use averaged_prism, only: describe_averaged_prism, averaged_prism_field
    use coil, only: describe_coil, coil_field
+   use cone, only: describe_cone, cone_field
+   use winding, only: describe_winding, winding_field
+   use cylindrical, only: describe_cylindrical, cylindrical_field
    implicit none (type, external)
    private
-   public :: describe, run_kernel
+   public :: describe, run_kernel, run_direct_kernel
 
 contains
 
@@ -56,9 +61,25 @@ contains
       case (ellipsoid_kernel); call ellipsoid_field(p, spheroids=.false.)
       case (averaged_prism_kernel); call averaged_prism_field(p)
       case (coil_kernel); call coil_field(p)
+      case (cone_kernel); call cone_field(p)
       case default; call uniform_field(p)
       end select
    end subroutine run_kernel
+
+   !> The last three columns of the shape hold M, as the tile has it.
+   subroutine run_direct_kernel(kernel, p, res)
+      integer, intent(in) :: kernel
+      type(pair_batch), intent(inout) :: p
+      !> H and the magnetization at the point, or dH_i/dx_j in column i + 3 (j - 1).
+      real(wp), intent(out) :: res(batch, 9)
+
+      select case (kernel)
+      case (winding_kernel); call winding_field(p, .false., res)
+      case (closed_winding_kernel); call winding_field(p, .true., res)
+      case (cylindrical_kernel); call cylindrical_field(p, .false., res)
+      case default; call cylindrical_field(p, .true., res)
+      end select
+   end subroutine run_direct_kernel
 
    !> An applied field: H = M everywhere.
    pure subroutine uniform_field(p)

@@ -37,6 +37,8 @@ class Solid(ABC):
     """The names of the directions along which its parts are of its own type."""
     plain: ClassVar[TileType | None] = None
     """If it gives a mean field, and so no gradient or force: the type that gives the true one."""
+    overturns: ClassVar[bool] = False
+    """Whether a mirror across its z axis also turns it half round its x axis."""
 
     @abstractmethod
     def measure(self, d: Dimensions) -> tuple[Array, Array]:

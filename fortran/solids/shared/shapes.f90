@@ -8,22 +8,27 @@ module shapes
    public :: tile_input, tile_shape, set_extent
    public :: no_kernel, segment_kernel, ring_kernel, prism_kernel, circ_piece_kernel
    public :: tetrahedron_kernel, sphere_kernel, spheroid_kernel, ellipsoid_kernel
-   public :: averaged_prism_kernel, coil_kernel, uniform_kernel, last_kernel
+   public :: averaged_prism_kernel, coil_kernel, uniform_kernel, cone_kernel
+   public :: winding_kernel, closed_winding_kernel, cylindrical_kernel, cylindrical_ring_kernel
+   public :: first_direct_kernel, last_kernel
    public :: no_fault, not_finite, unknown_type, negative_extent, negative_inner_radius
    public :: span_above_turn, negative_size, arc_crosses_axis, mirror_sign, mirrored_uniform_field
-   public :: coil_current, coil_radii
+   public :: coil_current, coil_radii, coil_turns
 
    !> A batch holds tiles of one kernel. A tile of zero volume has none.
    integer, parameter :: no_kernel = 0, segment_kernel = 1, ring_kernel = 2, prism_kernel = 3, &
                          circ_piece_kernel = 4, tetrahedron_kernel = 5, sphere_kernel = 6, &
                          spheroid_kernel = 7, ellipsoid_kernel = 8, averaged_prism_kernel = 9, &
-                         coil_kernel = 10, uniform_kernel = 11, last_kernel = 11
+                         coil_kernel = 10, uniform_kernel = 11, cone_kernel = 12
+   !> These have no symmetric tensor, and give the field of their M directly.
+   integer, parameter :: winding_kernel = 13, closed_winding_kernel = 14, cylindrical_kernel = 15, &
+                         cylindrical_ring_kernel = 16, first_direct_kernel = 13, last_kernel = 16
 
    !> Status codes. magtense_cyl/engine/faults.py turns them into messages.
    integer, parameter :: no_fault = 0, not_finite = 1, unknown_type = 2, negative_extent = 3, &
                          negative_inner_radius = 4, span_above_turn = 5, negative_size = 6, &
                          arc_crosses_axis = 7, mirror_sign = 8, mirrored_uniform_field = 9, &
-                         coil_current = 10, coil_radii = 11
+                         coil_current = 10, coil_radii = 11, coil_turns = 12
 
    !> One tile's geometry in metres and radians, all finite.
    type :: tile_input

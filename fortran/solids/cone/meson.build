@@ -1,0 +1,1 @@
+solid_sources += files('cone.f90')

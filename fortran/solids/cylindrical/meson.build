@@ -1,0 +1,1 @@
+solid_sources += files('cylindrical.f90')

@@ -1,0 +1,1 @@
+solid_sources += files('winding.f90')
