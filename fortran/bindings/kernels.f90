@@ -5,10 +5,10 @@ module kernel_bindings
    use gauss, only: tabulate_gauss
    use shapes, only: tile_input, no_fault, not_finite, coil_current, coil_kernel
    use records, only: record_length, pack_record, at_kernel
-   use sweep, only: sweep_pairs
+   use sweep, only: sweep_pairs, field
    implicit none (type, external)
    private
-   public :: initialise, pack_tiles, evaluate
+   public :: initialise, pack_tiles, evaluate, field_at_once
 
 contains
 
@@ -89,4 +89,34 @@ contains
       on_edge = 0
       call sweep_pairs(quantity, n, m, table, moments, interior, points, boxed, boxes, res, on_edge)
    end subroutine evaluate
+
+   !> pack_tiles and evaluate in one, for small_call.c. It is 1 if `res` is the whole answer, and 0
+   !> if there is too much work, or anything that the user may have to be told.
+   integer(c_int) function field_at_once(n, tile_type, center_pos, dev_center, edges, vertices, &
+                                         offset, rot, use_sym, sym_op, magnetization, m, points, &
+                                         flux, most, res) result(done) bind(c)
+      integer(c_int), value, intent(in) :: n, m
+      integer(c_int), intent(in) :: tile_type(n), use_sym(n)
+      real(c_double), intent(in), dimension(n, 3) :: center_pos, dev_center, edges, offset, rot, &
+                                                     sym_op, magnetization
+      real(c_double), intent(in) :: vertices(n, 3, 4), points(3, m)
+      integer(c_int), value, intent(in) :: flux  !! 1 for B/mu0, 0 for H
+      integer(c_int), value, intent(in) :: most  !! pairs, weighted by their cost
+      real(c_double), intent(out) :: res(3*m)
+      real(wp), allocatable :: table(:, :), moments(:, :), interior(:)
+      real(wp) :: no_boxes(3, 0)
+      integer(c_int8_t) :: on_edge(m)
+      integer :: idle, cost, fault, culprit
+
+      done = 0
+      allocate (table(record_length, n), moments(3, n), interior(n))
+      call pack_tiles(n, tile_type, center_pos, dev_center, edges, vertices, offset, rot, &
+                      use_sym, sym_op, magnetization, record_length, table, moments, &
+                      idle, cost, fault, culprit)
+      if (fault /= no_fault .or. idle > 0 .or. n*m > most/cost) return
+      interior = flux
+      call evaluate(field, record_length, n, m, table, moments, interior, points, 0, no_boxes, &
+                    3*m, res, on_edge)
+      if (all(on_edge == 0)) done = 1
+   end function field_at_once
 end module kernel_bindings

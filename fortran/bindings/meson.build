@@ -1,7 +1,7 @@
 vector_modules += {
   'kernels': [
     files('kernels.pyf'),
-    [special_sources, solid_sources, driver_sources, files('kernels.f90')],
+    [special_sources, solid_sources, driver_sources, files('kernels.f90', 'small_call.c')],
   ],
 }
 

@@ -10,7 +10,7 @@ module sweep
                      add_gradient, add_tensor
    implicit none (type, external)
    private
-   public :: sweep_pairs
+   public :: sweep_pairs, field
 
    !> What to compute. The first three are summed over the tiles.
    integer, parameter :: field = 1, magnetization = 2, gradient = 3, tensor = 4

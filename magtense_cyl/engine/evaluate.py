@@ -1,16 +1,29 @@
 """Cuts a job into blocks of tiles and points, and runs them on this machine."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from magtense_cyl.constants import Array
+from magtense_cyl.engine import extension
+from magtense_cyl.engine.faults import unchecked_arrays
 from magtense_cyl.engine.job import ON_EDGE, Flags, Job, Quantity
 from magtense_cyl.engine.progress import progress_bar
 from magtense_cyl.engine.schedule import run_on_threads, slices, worker_count
 from magtense_cyl.engine.sources import Sources
+from magtense_cyl.tiles import Tiles
 
 Block = tuple[slice, slice]
 
 _MANY_BLOCKS = 128
+
+
+def small_field(tiles: Tiles, points: ArrayLike, flux: bool) -> Array | None:
+    """H, or B/mu0 if `flux`, in one compiled call: bit for bit what `run_locally` gives.
+
+    None for large work, unusual input, and whatever may need an error or a warning.
+    """
+    arrays = unchecked_arrays(tiles)
+    return extension.kernels.module.small_call(tiles.n, arrays, points, flux, Job.TILES)
 
 
 def run_locally(

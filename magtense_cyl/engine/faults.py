@@ -19,7 +19,7 @@ CHECKED = (
 )
 """The attributes that a field depends on, in the order that `pack_tiles` takes them."""
 
-_arrays = attrgetter(*CHECKED)
+unchecked_arrays = attrgetter(*CHECKED)
 
 _NOT_FINITE, _MIRROR_SIGN = 1, 8
 """The status codes that are not a solid's own."""
@@ -32,7 +32,7 @@ def _shapes(n: int) -> list[tuple[int, ...]]:
 
 def checked_arrays(tiles: Tiles) -> tuple[NDArray[Any], ...]:
     """The arrays of `CHECKED`, each with one entry for each tile."""
-    arrays, wanted = _arrays(tiles), _shapes(tiles.n)
+    arrays, wanted = unchecked_arrays(tiles), _shapes(tiles.n)
     if [getattr(array, "shape", None) for array in arrays] != wanted:
         for name, array, shape in zip(CHECKED, arrays, wanted, strict=True):
             if np.shape(array) != shape:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from magtense_cyl.constants import MU0, Array, MagnetType
 from magtense_cyl.engine.arrays import box_rows, check_memory, check_out, vector_rows
-from magtense_cyl.engine.evaluate import run_locally
+from magtense_cyl.engine.evaluate import run_locally, small_field
 from magtense_cyl.engine.job import FELL_BACK, ON_EDGE, Flags, Job, Quantity
 from magtense_cyl.engine.schedule import worker_count
 from magtense_cyl.engine.sources import Sources
@@ -18,6 +18,8 @@ from magtense_cyl.solids import (
 from magtense_cyl.structs import TilesLike, as_tiles
 from magtense_cyl.structs.messages import field_names
 from magtense_cyl.tiles import Tiles
+
+_FIELDS = Quantity.H, Quantity.B
 
 
 def H_field(
@@ -156,6 +158,11 @@ def compute(
         raise ValueError(f"method must be 'auto' or 'paper', not {method!r}")
     if workers is not None:
         worker_count(workers)
+    plain = method == "auto" and obs_size is executor is out is None and not progress
+    if plain and quantity in _FIELDS and isinstance(tiles, Tiles):
+        field = small_field(tiles, points, quantity is not _FIELDS[0])
+        if field is not None:
+            return np.asfortranarray(field) if order == "F" and field.ndim == 2 else field
     tiles, sources = accept(tiles)
     if quantity is Quantity.GRADIENT:
         _check_has_gradient(tiles, method)
