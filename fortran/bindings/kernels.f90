@@ -3,7 +3,8 @@ module kernel_bindings
    use, intrinsic :: iso_c_binding, only: c_int, c_double, c_int8_t
    use kinds, only: wp
    use gauss, only: tabulate_gauss
-   use shapes, only: tile_input, no_fault, not_finite, coil_current, coil_kernel
+   use shapes, only: tile_input, no_fault, not_finite, coil_current, coil_kernel, winding_kernel, &
+                     closed_winding_kernel
    use records, only: record_length, pack_record, at_kernel
    use sweep, only: sweep_pairs, field
    implicit none (type, external)
@@ -65,7 +66,8 @@ contains
          end if
          call pack_record(tile, place, angles, use_sym(i) /= 0, signs, table(:, i), own_cost, &
                           fault)
-         if (fault == no_fault .and. int(table(at_kernel, i)) == coil_kernel) then
+         if (fault == no_fault .and. any(int(table(at_kernel, i)) &
+             == [coil_kernel, winding_kernel, closed_winding_kernel])) then
             if (any(m(:2) /= 0) .and. any(abs(m(:2) - m(3)) > 1.0e-8_wp*abs(m(3)))) then
                fault = coil_current
             end if

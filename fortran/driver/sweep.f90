@@ -3,11 +3,12 @@ module sweep
    use, intrinsic :: iso_fortran_env, only: int8
    use kinds, only: wp
    use pairs, only: batch, pair_batch, padded, want_inside, want_tensor, want_gradient
-   use shapes, only: last_kernel, averaged_prism_kernel, uniform_kernel
+   use shapes, only: first_direct_kernel, last_kernel, averaged_prism_kernel, uniform_kernel
    use catalogue, only: run_kernel
    use records, only: record_length, at_kernel, at_mirror
    use frames, only: placement, place_image, load_run, add_field, add_magnetization, &
                      add_gradient, add_tensor
+   use direct, only: sweep_direct
    implicit none (type, external)
    private
    public :: sweep_pairs, field
@@ -54,6 +55,11 @@ contains
       used = 0
       do kernel = 1, last_kernel
          if (.not. present(kernel)) cycle
+         if (kernel >= first_direct_kernel) then
+            call sweep_direct(kernel, quantity == tensor, p, n, m, table, moments, interior, &
+                              points, res, on_edge)
+            cycle
+         end if
          do tile = 1, n
             if (int(table(at_kernel, tile)) /= kernel) cycle
             if (quantity /= tensor .and. all(moments(:, tile) == 0)) cycle

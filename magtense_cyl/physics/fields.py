@@ -81,7 +81,8 @@ def H_gradient(
 ) -> Array:
     """The gradient in A/m², of shape (..., 3, 3): entry [i, j] is dH_i/dx_j.
 
-    It is symmetric and traceless. On a face it is the mean of both sides, without the jump
+    It is symmetric and traceless, except inside a winding or a magnet on cylindrical axes, and
+    for a winding that is not closed. On a face it is the mean of both sides, without the jump
     of H itself. Averaged prisms (type 8) have none. Arguments are as for `H_field`.
     """
     return compute(Quantity.GRADIENT, tiles, points, method, workers, progress, None, executor, out)
@@ -103,6 +104,7 @@ def field_tensor(
 
     K is dimensionless and symmetric, with trace -1 inside the solid and 0 outside. Where
     `flux_inside` (one flag, or one for each tile) is set, the tensor gives B/mu0 instead.
+    On cylindrical axes it takes the (radial, azimuthal, axial) M to H, and is not symmetric.
     Other arguments are as for `H_field`.
     """
     return compute(
