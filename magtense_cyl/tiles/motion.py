@@ -74,6 +74,9 @@ def with_images(tiles: Tiles) -> tuple[Tiles, Indices]:
     whole.rot[n:] *= signs * signs.prod(axis=1, keepdims=True)
     for solid, rows, d in geometry.by_solid(whole, np.arange(len(parent)) >= n):
         geometry.reshape(whole, rows, solid.mirrored(d, signs[rows - n]))
+        if solid.overturns:
+            rows = rows[signs[rows - n, 2] < 0]
+            whole.rot[rows] = whole.rot[rows] * (1, -1, -1) + (np.pi, 0, 0)
     x, y, z = signs.T
     signs = np.select(
         [_global_vectors(whole)[n:, None], are(whole.tile_type[n:, None], Winding)],
