@@ -33,7 +33,9 @@ def smooth_geometry(given: Any, folder: Path) -> Any:
 
     with (folder / "surface.stl").open("w") as stream:
         stream.write("solid part\n")
-        for normal, corners in zip(given["normals"], given["vertices"][given["faces"]], strict=True):
+        for normal, corners in zip(
+            given["normals"], given["vertices"][given["faces"]], strict=True
+        ):
             stream.write("facet normal {} {} {}\nouter loop\n".format(*normal))
             stream.writelines("vertex {} {} {}\n".format(*corner) for corner in corners)
             stream.write("endloop\nendfacet\n")
