@@ -34,6 +34,7 @@ subdir('quadpack')
 subdir('paper')
 subdir('solids')
 subdir('driver')
+subdir('summation')
 subdir('potentials')
 subdir('bindings')
 
