@@ -33,7 +33,7 @@ contains
       integer(c_int), intent(in) :: length  !! as `initialise` gave it
       real(c_double), intent(out) :: table(length, n)
       real(c_double), intent(out) :: moments(3, n)  !! the magnetization, a tile to a column
-      integer(c_int), intent(out) :: idle  !! how many tiles have no magnetization
+      integer(c_int), intent(out) :: idle  !! tiles without M, and flat coils with a length
       integer(c_int), intent(out) :: cost  !! of the dearest tile, roughly, in segments
       integer(c_int), intent(out) :: fault  !! a status code of the module `shapes`
       integer(c_int), intent(out) :: culprit  !! the bad tile, counted from 0
@@ -73,7 +73,9 @@ contains
             end if
          end if
          if (fault /= no_fault) return
-         if (all(m == 0)) idle = idle + 1
+         if (all(m == 0) .or. int(table(at_kernel, i)) == coil_kernel .and. tile%size(3) /= 0) then
+            idle = idle + 1
+         end if
          cost = max(cost, own_cost)
       end do
    end subroutine pack_tiles

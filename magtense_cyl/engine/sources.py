@@ -22,7 +22,7 @@ class Sources:
     cost: int
     """Roughly how many times a segment's time the dearest tile takes."""
     maybe_idle: bool = True
-    """False if every tile is known to be magnetized."""
+    """False if every tile is known to be magnetized, and no flat coil has a length."""
     polyhedra: Polyhedra | None = None
     """Their rows of `table` are empty tiles, to whose field `Job.run` adds theirs."""
 

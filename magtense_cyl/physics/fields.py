@@ -5,13 +5,14 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from magtense_cyl.constants import MU0, Array, MagnetType
+from magtense_cyl.constants import MU0, Array
 from magtense_cyl.engine.arrays import box_rows, check_memory, check_out, vector_rows
 from magtense_cyl.engine.evaluate import run_locally, small_field
 from magtense_cyl.engine.job import FELL_BACK, ON_EDGE, Flags, Job, Quantity
 from magtense_cyl.engine.schedule import worker_count
 from magtense_cyl.engine.sources import Sources
-from magtense_cyl.errors import EdgeWarning, FallbackWarning, TileError, UnmagnetizedWarning, warn
+from magtense_cyl.errors import EdgeWarning, FallbackWarning, TileError, warn
+from magtense_cyl.physics.omissions import warn_if_unmagnetized
 from magtense_cyl.solids import (
     SOLIDS,
 )
@@ -125,21 +126,6 @@ def accept(given: TilesLike) -> tuple[Tiles, Sources]:
         return tiles, Sources.from_tiles(tiles)
     with field_names():
         return tiles, Sources.from_tiles(tiles)
-
-
-def warn_if_unmagnetized(tiles: Tiles) -> None:
-    """Warn of magnets that have a remanence but no `M`, as Matlab structs do until iterated."""
-    M = tiles.M
-    idle = (M[:, 0] == 0) & (M[:, 1] == 0) & (M[:, 2] == 0)
-    if not np.count_nonzero(idle):
-        return
-    idle &= (tiles.M_rem != 0) & (tiles.magnet_type == MagnetType.HARD) & (tiles.incl_it != 0)
-    if count := np.count_nonzero(idle):
-        warn(
-            f"{count} of {tiles.n} tiles (the first is tile {np.argmax(idle)}) have a remanence "
-            "but M = 0, so they give no field: iterate the magnetization first, or set M",
-            UnmagnetizedWarning,
-        )
 
 
 def compute(
