@@ -1,5 +1,5 @@
 solid_sources += files(
-  'tetrahedron.f90',
+  'tetrahedron.F90',
   'tetrahedron_layout.f90',
   '../../special/double_double.f90',
   '../../special/double_double_math.f90',

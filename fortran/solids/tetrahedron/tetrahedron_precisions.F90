@@ -1,6 +1,7 @@
 !> One source for the tetrahedron's sums, compiled for four types of number, each called NUMBER.
 !> Only the first runs in vector lanes. CHUNK lanes are done at a time, which bounds the stack.
-!> The included files hold `implicit none` and `private`.
+!> The included files hold `implicit none` and `private`. Meson sees only the last module here,
+!> so whoever uses the others must use that one too.
 
 #define NUMBER real(rp)
 #define NARROW(x) real(x, wp)
@@ -37,14 +38,14 @@ end module tetrahedron_extended
 #define CHUNK 1
 
 ! allow(implicit-typing, missing-accessibility-statement)
-module tetrahedron_quadruple
+module tetrahedron_quad
    use wide_kinds, only: rp => quadruple
 #include "tetrahedron_faces.inc"
 #include "tetrahedron_near.inc"
 #include "tetrahedron_far.inc"
 #include "real_series.inc"
 #include "wide_math.inc"
-end module tetrahedron_quadruple
+end module tetrahedron_quad
 
 #undef NUMBER
 #undef NARROW

@@ -8,11 +8,18 @@ module tetrahedron
    use tetrahedron_layout, only: corner, near, far, remote, starts_at
    use tetrahedron_double, only: sum_in_double => sum_faces
    use tetrahedron_extended, only: sum_in_extended => sum_faces
-   use tetrahedron_quadruple, only: sum_in_quadruple => sum_faces
+   use tetrahedron_quad, only: sum_in_quadruple => sum_faces
    use tetrahedron_twofold, only: sum_in_twofold => sum_faces, six_volumes
    implicit none (type, external)
    private
    public :: describe_tetrahedron, tetrahedron_field
+
+   !> The checked build does without, to test what a compiler without them would give.
+#ifdef NO_WIDE_REALS
+   logical, parameter :: wide_reals = .false.
+#else
+   logical, parameter :: wide_reals = .true.
+#endif
 
 contains
 
@@ -78,10 +85,11 @@ contains
          lane(:count) = groups%lane(:count)
          call sum_in_double(p, groups%key, count, lane)
          if (count == 0) cycle
-         if (extended_works()) call sum_in_extended(p, groups%key, count, lane)
+         if (extended_works() .and. wide_reals) call sum_in_extended(p, groups%key, count, lane)
          if (count > 0) call sum_in_twofold(p, groups%key, count, lane)
          ! Two more digits, for needles thinner than about 1e-8 of their length.
-         if (count > 0 .and. quadruple /= wp) call sum_in_quadruple(p, groups%key, count, lane)
+         if (count == 0 .or. quadruple == wp) cycle
+         if (wide_reals) call sum_in_quadruple(p, groups%key, count, lane)
       end do
    end subroutine tetrahedron_field
 end module tetrahedron
