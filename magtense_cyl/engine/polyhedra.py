@@ -79,6 +79,6 @@ def _prepared(module: Any, surface: Surface) -> tuple[Any, ...]:
     # A unit of length that is a power of two converts exactly.
     per_metre = math.ldexp(1, 1 - math.frexp(abs(surface.vertices).max())[1])
     vertices, counts = (per_metre * surface.vertices).T, (len(surface.faces), len(surface.edges))
-    room = [np.zeros(size) for size in np.multiply(module.polyhedron_lengths(), (*counts, 1))]
-    module.prepare_polyhedron(vertices, surface.faces.T + 1, surface.edges.T + 1, *room)
-    return *counts, per_metre, vertices, *room
+    room = np.zeros(module.polyhedron_length(*counts))
+    module.prepare_polyhedron(vertices, surface.faces.T + 1, surface.edges.T + 1, room)
+    return *counts, per_metre, vertices, room

@@ -73,7 +73,7 @@ contains
 
       associate (solid => body%solid)
          ! A few faces are quicker than a long series.
-         worthwhile = max(solid%series_from, merge(zone_from(1), zone_from(3), size(body%faces) > 40))
+         worthwhile = max(solid%series_from, zone_from(merge(1, 3, size(body%faces) > 40)))
          do i = 1, p%n
             distance = sqrt(sum((p%point(i, :) - solid%centre)**2))/solid%radius
             p%second_choice(i) = merge(count(distance >= zone_from), precise, &

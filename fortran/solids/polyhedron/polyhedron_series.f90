@@ -60,7 +60,7 @@ contains
       end do
       solid%volume = total%high/6
       ! The moments of a thin shell cancel. The volume is exact, and the others fade with distance.
-      solid%series_from = max(zone_from(1), gross/total%high*sqrt(1 + size(faces)/1.0e3_wp)/1.0e3_wp)
+      solid%series_from = max(zone_from(1), gross/total%high*sqrt(1.0e3_wp + size(faces))/3.0e4_wp)
       solid%moments = 0
       solid%moments(0, 0) = solid%volume/solid%radius**3
       factorial = 6

@@ -83,7 +83,7 @@ contains
       integer, intent(in) :: n
       type(mesh), intent(in) :: body
       type(lane_sums), intent(inout) :: s
-      real(wp), intent(in) :: r(n, *)
+      real(wp), intent(in) :: r(n, size(body%vertices, 2))
       real(wp), dimension(n, group) :: num, den, error, margin, half
       real(wp) :: normal(3), v(3), side2(3), weight(5), area, reach
       real(wp) :: r1, r2, r3, gross, height, base, triple, by_modulus2, turn, slack
@@ -158,7 +158,8 @@ contains
       num = top%high
       den = bottom%high
       error = 2*abs(num)/(abs(num) + max(den, 0.0_wp) + tiny(num))
-      if (max(abs(num), abs(den)) <= s%blur(i)*(a%r%high + b%r%high + c%r%high)**2) s%noise2(i) = hopeless
+      if (max(abs(num), abs(den)) > s%blur(i)*(a%r%high + b%r%high + c%r%high)**2) return
+      s%noise2(i) = hopeless
    end subroutine redo_face
 
    !> L = ln((r1 + r2 + length)/(r1 + r2 - length)).
@@ -166,7 +167,7 @@ contains
       integer, intent(in) :: n
       type(mesh), intent(in) :: body
       type(lane_sums), intent(inout) :: s
-      real(wp), intent(in) :: r(n, *)
+      real(wp), intent(in) :: r(n, size(body%vertices, 2))
       real(wp), dimension(n, group) :: num, den, excess, margin, line
       real(wp) :: weight(5), length, fold, square, loss
       type(twofold) :: gap
@@ -219,7 +220,7 @@ contains
       integer, intent(in) :: n
       type(mesh), intent(in) :: body
       type(lane_sums), intent(inout) :: s
-      real(wp), intent(in) :: r(n, *)
+      real(wp), intent(in) :: r(n, size(body%vertices, 2))
       real(wp) :: line(chunk, 3), turn(chunk, 3), loss(chunk), margin(chunk)
       real(wp) :: v(3), w(3), t(3), a(3), b(3), e(3), f(3), length, fold, r1, r2, gap, factor
       integer :: tail, head, i, j

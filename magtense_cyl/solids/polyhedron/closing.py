@@ -132,7 +132,7 @@ def _flipped(faces: Indices, which: Any) -> Indices:
 
 def _agreeing(points: Array, faces: Indices, numbers: Indices) -> tuple[Indices, Indices]:
     """The faces, turned to agree with their neighbours, and the closed shell that each is in."""
-    n, (edge, counts), (tails, heads, _) = len(faces), _uses(faces), half_edges(faces)
+    n, (edge, counts), tails = len(faces), _uses(faces), faces.ravel()
     order = np.argsort(edge, kind="stable")
     one, other = order[counts[order] == 2].reshape(-1, 2).T
     # Face f stands for itself, and f + n for its reverse.
