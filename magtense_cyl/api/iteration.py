@@ -4,23 +4,27 @@ import os
 from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from magtense_cyl.constants import MagnetType
+from magtense_cyl.constants import Array, MagnetType
 from magtense_cyl.errors import warn
 from magtense_cyl.files import load_curve
 from magtense_cyl.physics.curves import Curve, SplineCurve, saturating_table
 from magtense_cyl.physics.fields import accept
 from magtense_cyl.physics.iteration.materials import iterated
-from magtense_cyl.physics.iteration.oversights import MAGNET_MU_R, warn_about
+from magtense_cyl.physics.iteration.oversights import check_turned, warn_about
 from magtense_cyl.physics.iteration.solver import solve
+from magtense_cyl.physics.omissions import MAGNET_MU_R
 from magtense_cyl.structs import TilesLike
 from magtense_cyl.tiles import Tiles
 
 _DEFAULT_MU_R = 20
 _SHIM_MU_R = 100
 """What the shims of a `HalbachCylinder` carry without the user asking for it."""
+
+_last_M: WeakKeyDictionary[Tiles, Array] = WeakKeyDictionary()
 
 
 def iterate_magnetization(
@@ -40,6 +44,10 @@ def iterate_magnetization(
     `M` and `M_rel` of a `Tiles` are replaced, and the same object is returned; structs are
     converted and stay as they are. Tiles with `incl_it = 0`, coils and applied fields keep their
     `M`; that of the others is discarded. After an error or Ctrl-C nothing has changed.
+
+    Each tile is uniformly magnetized and feels the field at one point, or a closed ring its mean
+    round a circle. Iron then leaks flux. An `AccuracyWarning` says when that may cost more than a
+    few percent; `solve` does not have this fault.
 
     Args:
         tiles: A `Tiles`, or Matlab-style structs.
@@ -70,6 +78,8 @@ def iterate_magnetization(
         progress=progress,
         memory=memory,
     )
+    check_turned(tiles, _last_M.get(tiles))
+    _last_M[tiles] = solution.M.copy()
     # One call, so that Ctrl-C cannot fall between the two.
     vars(tiles).update(_M=solution.M, _M_rel=solution.M_rel)
     return tiles
@@ -89,12 +99,7 @@ def _check_choice_of_curve(tiles: Tiles, mu_r: float, own_curves: bool) -> None:
             warn(f"mu_r = {mu_r} is not used, since curves are given")
         if not (kind == MagnetType.SOFT).any():
             warn("the curves are not used, since no tile has magnet_type 2")
-    elif mu_r != _DEFAULT_MU_R:
-        warn_about(
-            free & (kind == MagnetType.SOFT_CONSTANT) & (own == 1),
-            f"mu_r_ea is 1, so the tile acts as air; mu_r = {mu_r} applies to magnet_type 2 only",
-        )
-    else:
+    elif mu_r == _DEFAULT_MU_R:
         shim = (own == _SHIM_MU_R) & (tiles.mu_r_oa == own)
         warn_about(
             free & (kind == MagnetType.SOFT) & (own > MAGNET_MU_R) & (own != mu_r) & ~shim,

@@ -7,6 +7,7 @@ from magtense_cyl.engine.evaluate import evaluate
 from magtense_cyl.engine.job import ON_EDGE, Flags, Job, Quantity
 from magtense_cyl.engine.schedule import run_on_threads, slices
 from magtense_cyl.engine.sources import Sources
+from magtense_cyl.physics.iteration.collocation import Probes
 
 BYTES_PER_PAIR = 72
 ALL = slice(None)
@@ -15,8 +16,8 @@ ALL = slice(None)
 class Interaction:
     """K, as a matrix if `store` is set, and otherwise from the kernels at every use."""
 
-    def __init__(self, sources: Sources, points: Array, workers: int, store: bool) -> None:
-        self.sources, self.points, self.workers = sources, points, workers
+    def __init__(self, sources: Sources, probes: Probes, workers: int, store: bool) -> None:
+        self.sources, self.probes, self.workers = sources, probes, workers
         self.on_edges = 0
         """At least this many of the points lie on an edge of a tile."""
         self.matrix = self._assemble(ALL) if store else None
@@ -26,9 +27,9 @@ class Interaction:
         """H at all points, from the tiles `rows` with the magnetizations M."""
         if self.matrix is None:
             sources = self.sources.take(rows).with_M(M)
-            H, on_edges = evaluate(Quantity.H, sources, self.points, self.workers)
+            H, on_edges = evaluate(Quantity.H, sources, self.probes.points, self.workers)
             self.on_edges = max(self.on_edges, on_edges)
-            return H
+            return self.probes.mean(H)
         part = self.matrix[rows].reshape(M.size, -1)
         H = np.zeros(part.shape[1])
         for strip in slices(M.size, 3072):
@@ -50,21 +51,23 @@ class Interaction:
         return result.reshape(3 * n, 3 * n).T
 
     def _assemble(self, rows: slice) -> Array:
-        sources, points = self.sources.take(rows), self.points[rows]
-        n = sources.n
+        sources, probes = self.sources.take(rows), self.probes.take(rows)
+        n, m = sources.n, len(probes.points)
         job = Job(Quantity.MATRIX, sources, np.zeros(n))
-        matrix, flags = np.empty((n, 3, n, 3)), np.zeros(n, np.int8)
+        matrix, flags = np.empty((n, 3, n, 3)), np.zeros(m, np.int8)
+
+        def work(strip: slice) -> Flags:
+            if m == n:  # whole rows are contiguous, so the kernels write them in place
+                return job.run(strip, probes.points, None, matrix[strip])
+            values = np.empty((strip.stop - strip.start, 3, m, 3))
+            new = job.run(strip, probes.points, None, values)
+            matrix[strip] = probes.mean(values)
+            return new
 
         def collect(_: slice, new: Flags) -> None:
             np.bitwise_or(flags, new, out=flags)
 
-        # Whole rows are contiguous, so the kernels write them in place.
-        step = max(job.PAIRS // (n * sources.cost), 1)
-        run_on_threads(
-            slices(n, step),
-            lambda strip: job.run(strip, points, None, matrix[strip]),
-            collect,
-            self.workers if n > step else 1,
-        )
+        step = max(job.PAIRS // (m * sources.cost), 1)
+        run_on_threads(slices(n, step), work, collect, self.workers if n > step else 1)
         self.on_edges = max(self.on_edges, int(np.count_nonzero(flags & ON_EDGE)))
         return matrix

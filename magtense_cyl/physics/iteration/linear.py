@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from magtense_cyl.constants import Array
+from magtense_cyl.engine.blas import hold_new_blas
 from magtense_cyl.engine.schedule import slices
 from magtense_cyl.physics.iteration.blocks import Layout
 from magtense_cyl.physics.iteration.interaction import ALL, Interaction
@@ -60,7 +61,7 @@ class LinearSolver:
         """How many iterations to try without new factors: as many as those cost, or none."""
         sizes = np.array([block.stop - block.start for block in self._layout.blocks], float)
         pair = _STORED_PAIR if self._layout.stored else _KERNEL_PAIR * self._K.sources.cost
-        iteration = pair * len(self._K.points) ** 2
+        iteration = pair * self._K.sources.n**2
         if self._factors:
             iteration += _STORED_PAIR * (sizes**2).sum()
         count = int(_FACTORED_TRIPLE * (sizes**3).sum() / iteration)
@@ -83,6 +84,7 @@ class LinearSolver:
         """One cycle of at most `limit` iterations: dM, dH, and whether it ended before that."""
         from scipy.sparse.linalg import LinearOperator, gmres
 
+        hold_new_blas()
         sweep, unit = self._sweep(X), scale[:, None]
         latest = np.zeros(r.size), np.zeros_like(r), np.zeros_like(r)
         count = 0

@@ -3,6 +3,7 @@
 import numpy as np
 
 from magtense_cyl.constants import Array
+from magtense_cyl.engine.blas import hold_new_blas
 from magtense_cyl.engine.schedule import slices
 
 _PANEL = 256
@@ -15,6 +16,7 @@ class Factors:
     def __init__(self, A: Array) -> None:
         from scipy.linalg import blas, lapack
 
+        hold_new_blas()
         n = len(A)
         self._A, self._panels = A, []
         for panel in slices(n, _PANEL):

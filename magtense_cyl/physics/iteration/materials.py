@@ -10,10 +10,7 @@ from numpy.typing import NDArray
 from magtense_cyl.constants import Array, MagnetType
 from magtense_cyl.errors import TileError, warn
 from magtense_cyl.physics.curves import Cubics, Curve
-from magtense_cyl.solids import (
-    Body,
-    are,
-)
+from magtense_cyl.solids import Body, are
 from magtense_cyl.tiles import Tiles
 from magtense_cyl.tiles.axes import length
 

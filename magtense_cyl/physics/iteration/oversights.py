@@ -6,19 +6,19 @@ from magtense_cyl.constants import Array, MagnetType
 from magtense_cyl.engine.evaluate import evaluate
 from magtense_cyl.engine.job import Quantity
 from magtense_cyl.engine.sources import Sources
-from magtense_cyl.errors import warn
+from magtense_cyl.errors import TileError, warn
 from magtense_cyl.physics.iteration.collocation import collocation_points
 from magtense_cyl.physics.iteration.materials import Mask, Materials, iterated
+from magtense_cyl.physics.omissions import MAGNET_MU_R
+from magtense_cyl.solids import Cylindrical, are
 from magtense_cyl.tiles import Tiles
-from magtense_cyl.tiles.axes import length
+from magtense_cyl.tiles.axes import axes_from_angles, length, random_angles
 from magtense_cyl.tiles.geometry import mirror_images
-
-MAGNET_MU_R = 2
-"""Up to this, a soft tile's unused permeability was probably set for all tiles, for the magnets."""
 
 _MISSED_RISE = 0.05
 _ASYMMETRY = 0.05
 _PROBED_TILES = 8
+_TURNED = 0.01
 
 
 def warn_about(culprits: Mask, message: str, *values: Array) -> None:
@@ -30,14 +30,74 @@ def warn_about(culprits: Mask, message: str, *values: Array) -> None:
 
 
 def check_permeabilities(tiles: Tiles) -> None:
-    """A soft tile of constant permeability is isotropic."""
-    soft = iterated(tiles) & (tiles.magnet_type == MagnetType.SOFT_CONSTANT)
+    """Permeabilities that are missing, unused, or along an axis that nobody chose."""
+    free, kind, along, across = iterated(tiles), tiles.magnet_type, tiles.mu_r_ea, tiles.mu_r_oa
+    hard, soft = kind == MagnetType.HARD, free & (kind == MagnetType.SOFT_CONSTANT)
+    fixed = are(tiles.tile_type, Cylindrical) & (tiles.incl_it != 0)
+    if (fixed := fixed & (~hard | (along != 1) | (across != 1))).any():
+        raise TileError(
+            f"tile {np.argmax(fixed)}: a radially or azimuthally magnetized tile cannot respond to "
+            "the field at one point; use `solve`, or set its incl_it to 0 to keep its M"
+        )
     warn_about(
-        soft & (tiles.mu_r_oa > MAGNET_MU_R) & (tiles.mu_r_oa != tiles.mu_r_ea),
+        soft & (along == 1) & (across <= MAGNET_MU_R),
+        "mu_r_ea is 1, so the tile acts as air; magnet_type 3 takes its permeability from mu_r_ea, "
+        "and mu_r= applies to magnet_type 2 only",
+    )
+    uneven = free & hard & (tiles.M_rem == 0) & (along != across)
+    if (uneven := uneven & (np.maximum(along, across) > MAGNET_MU_R)).any():
+        unchosen = axes_from_angles(random_angles(max(tiles.n, 4096), 42))[0]
+        warn_about(
+            uneven & np.isin(tiles.u_ea @ (1, 1j, 0), unchosen @ (1, 1j, 0)),
+            "mu_r_ea {:g} holds only along u_ea, which was left at a random direction, and "
+            "mu_r_oa {:g} across it; for iron, set magnet_type=3",
+            along,
+            across,
+        )
+    warn_about(
+        soft & (across > MAGNET_MU_R) & (across != along),
         "mu_r_oa {:g} is not used, since magnet_type 3 is isotropic with mu_r_ea {:g}; "
         "magnet_type 1 with M_rem = 0 takes both",
-        tiles.mu_r_oa,
-        tiles.mu_r_ea,
+        across,
+        along,
+    )
+
+
+def check_turned(tiles: Tiles, last: Array | None) -> None:
+    """A magnet's `M` that is further from its axis than any field explains was turned by hand.
+
+    That is, unless the `last` iteration left it so, and the axis has been turned since.
+    """
+    rows = iterated(tiles) & (tiles.magnet_type == MagnetType.HARD) & (tiles.M_rem != 0)
+    rows &= length(tiles.M) > _TURNED * np.abs(tiles.M_rem)
+    if last is not None and len(last) == tiles.n:
+        rows &= (last != tiles.M).any(axis=1)
+    if not rows.any():
+        return
+    with np.errstate(all="ignore"):
+        M, strongest = tiles.M / tiles.M_rem[:, None], length(tiles.M).max()
+        # An iteration would have changed the length too.
+        H = np.where(np.abs(length(M) - 1) < 1e-8, 0, 2 * strongest / np.abs(tiles.M_rem))
+        # The permeability may have been lowered since.
+        across = np.maximum(np.abs(tiles.mu_r_oa - 1), 0.1)
+
+        def leaves(axis: Array) -> Mask:
+            axis = axis / length(axis)[:, None]
+            aside = length(np.cross(M, axis)) > _TURNED * length(M) + across * H
+            back = (M * axis).sum(axis=1) < np.minimum(1 - np.abs(tiles.mu_r_ea - 1) * H, 0)
+            return np.asarray(aside | back)
+
+        if (rows := rows & leaves(tiles.u_ea)).any():
+            # Writing into u_ea leaves M, rightly unused, on the normal of the other two axes.
+            former = np.cross(tiles.u_oa1, tiles.u_oa2)
+            moved = length(np.cross(former, tiles.u_ea)) > _TURNED * length(former)
+            rows &= ~moved | (leaves(former) & leaves(-former))
+    warn_about(
+        rows,
+        "M {} is turned back to u_ea {}, the direction of the remanence; to turn a magnet, "
+        "assign u_ea, or set incl_it = 0 to keep M",
+        tiles.M,
+        tiles.u_ea,
     )
 
 

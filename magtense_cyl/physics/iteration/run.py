@@ -9,7 +9,7 @@ from magtense_cyl.engine.evaluate import evaluate
 from magtense_cyl.engine.job import Quantity
 from magtense_cyl.engine.sources import Sources
 from magtense_cyl.physics.iteration.blocks import plan
-from magtense_cyl.physics.iteration.collocation import collocation_points
+from magtense_cyl.physics.iteration.collocation import collocation_points, probe_counts, probes
 from magtense_cyl.physics.iteration.equations import Equations
 from magtense_cyl.physics.iteration.interaction import Interaction
 from magtense_cyl.physics.iteration.linear import LinearSolver
@@ -44,16 +44,17 @@ class Run:
         rows = np.flatnonzero(unknown)
         if not len(rows):
             return
-        points = collocation_points(self._tiles, rows)
-        layout = plan(points, self._materials.steepest[rows], self._memory)
-        rows, points = rows[layout.order], points[layout.order]
-        others, laws = self._sources.with_M(self.M).take(~unknown), self._materials.take(rows)
-        H0, on_edges = evaluate(Quantity.H, others, points, self._workers)
-        K = Interaction(self._sources.take(rows), points, self._workers, layout.stored)
+        tiles, sources = self._tiles, self._sources.with_M(self.M)
+        layout = plan(collocation_points(tiles, rows), self._materials.steepest[rows], self._memory)
+        rows = rows[layout.order]
+        counts = probe_counts(tiles, sources, rows, max(max_error / 100, 1e-12), self._workers)
+        at, laws = probes(tiles, rows, counts[rows]), self._materials.take(rows)
+        H0, on_edges = evaluate(Quantity.H, sources.take(~unknown), at.points, self._workers)
+        K = Interaction(sources.take(rows), at, self._workers, layout.stored)
         weights = volumes(self._tiles)[rows] if laws.curves else np.ones(len(rows))
 
         linear = LinearSolver(K, layout, self._count_iteration)
-        newton = Newton(Equations(laws, K, H0, weights), linear, self.M[rows], max_error)
+        newton = Newton(Equations(laws, K, at.mean(H0), weights), linear, self.M[rows], max_error)
         newton.run(max_it - self.steps, self._count_step)
         best = newton.best
         self.M[rows], self.H[rows], self.errors[rows] = best.M, best.H, best.errors

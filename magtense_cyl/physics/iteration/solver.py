@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from magtense_cyl.constants import Array
+from magtense_cyl.constants import Array, MagnetType
+from magtense_cyl.engine.blas import blas_threads
 from magtense_cyl.engine.progress import progress_bar
 from magtense_cyl.engine.schedule import worker_count
 from magtense_cyl.engine.sources import Sources
@@ -15,7 +16,8 @@ from magtense_cyl.errors import ConvergenceWarning, EdgeWarning, warn
 from magtense_cyl.physics.curves import Curve
 from magtense_cyl.physics.iteration import oversights
 from magtense_cyl.physics.iteration.blocks import WEAK
-from magtense_cyl.physics.iteration.materials import Materials
+from magtense_cyl.physics.iteration.leakage import check_leakage
+from magtense_cyl.physics.iteration.materials import Materials, iterated
 from magtense_cyl.physics.iteration.run import Run
 from magtense_cyl.structs import TilesLike, as_tiles
 
@@ -63,7 +65,11 @@ def solve(
     responds = materials.steepest > 0
     start = np.where(responds[:, None], tiles.M, materials.remanence) if resume else None
 
-    with progress_bar(progress, None, "iterations") as bar, np.errstate(all="ignore"):
+    with (
+        progress_bar(progress, None, "iterations") as bar,
+        blas_threads(threads, 9 * tiles.n**2),
+        np.errstate(all="ignore"),
+    ):
         oversights.check_symmetry(tiles, sources, materials, threads)
         run = Run(tiles, sources, materials, start, threads, memory, bar)
         # Most steps go into finding where the iron saturates. If it is the lesser part of a
@@ -88,6 +94,7 @@ def solve(
     if converged := residual <= max_error:
         oversights.check_discarded(tiles, materials, run.M)
         oversights.check_tables(materials, run.H)
+        check_leakage(tiles, sources.with_M(run.M), run.H, iron, threads)
     else:
         cause = f"max_it = {max_it} is reached" if run.steps >= max_it else "no step reduces it"
         warn(
@@ -95,6 +102,9 @@ def solve(
             f"{np.argmax(run.errors)}, above max_error = {max_error:g}, and {cause}",
             ConvergenceWarning,
         )
+    # This tells iron that feels no field from iron that was never iterated.
+    soft = responds | iterated(tiles) & (tiles.magnet_type != MagnetType.HARD)
+    run.errors[soft & ~run.M.any(axis=1) & (run.errors == 0)] = np.finfo(float).tiny
     counts = 3 * int(np.count_nonzero(responds)), run.steps, run.iterations
     return Solution(run.M, run.errors, residual, converged, *counts, run.matrix_free)
 

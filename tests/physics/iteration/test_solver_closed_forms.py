@@ -23,7 +23,7 @@ def ellipsoid(**material):
     return from_arrays(1, tile_type=10, size=AXES, rot=ANGLES, offset=[1, 2, 3], **material)
 
 
-@pytest.mark.parametrize("mu", [1e-6, 0.5, 1, 1.001, 3, 20, 4000, 1e5, 1e9, 1e15])
+@pytest.mark.parametrize("mu", [1e-6, 0.5, 1.001, 3, 20, 4000, 1e5, 1e9, 1e15])
 def test_sphere_and_ellipsoid_in_a_uniform_field(mu):
     ball = iterate_magnetization(in_field(sphere(**soft(mu)), APPLIED), 1e-12)
     assert_allclose(ball.M[0], 3 * (mu - 1) / (mu + 2) * APPLIED, rtol=1e-12)

@@ -133,7 +133,7 @@ def test_block_factors_solve_a_matrix_that_needs_pivoting(n, monkeypatch):
 def test_frozen_and_unit_permeability_tiles_add_no_unknowns(monkeypatch):
     ideal = refine(halbach_ring(1, 2, 1), 4)
     frozen = prism(offset=[0, 0, 3], M=[1e5, 0, 0], incl_it=0, **soft(1e3))
-    tiles = in_field(ideal + frozen + prism(offset=[0, 0, -3], **soft(1)), [1, 2, 3])
+    tiles = in_field(ideal + frozen + prism(offset=[0, 0, -3]), [1, 2, 3])
     solution = solve(tiles + sphere(**soft(10)))
     assert solution.unknowns == 3
     assert_array_equal(solution.M[:-1], tiles.M)

@@ -126,7 +126,8 @@ def test_discarding_a_hand_set_magnetization_warns(beside, mu):
 def test_ordinary_scripts_stay_quiet():
     tiles = magnet([2, 0, 0]) + magnet([0, 2, 0]) + prism(magnet_type=2, mu_r_ea=1.05)
     tiles += cylinder_tile((3, 4), z=(0, 1), M=[1, 2, 3])
-    tiles += sphere(offset=[0, 0, 2], mu_r_ea=1.5) + sphere(offset=[0, 0, 3], mu_r_ea=50)
+    tiles += sphere(offset=[0, 0, 2], mu_r_ea=1.5)
+    tiles += sphere(offset=[0, 0, 3], mu_r_ea=50, easy_axis=[1, 0, 0])
     first = iterate_magnetization(tiles).M
     assert_array_equal(iterate_magnetization(tiles, T=293).M, first)
     tiles.offset[0] = 50  # a magnet moves away,
