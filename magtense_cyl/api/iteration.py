@@ -11,6 +11,7 @@ import numpy as np
 from magtense_cyl.constants import Array, MagnetType
 from magtense_cyl.errors import warn
 from magtense_cyl.files import load_curve
+from magtense_cyl.physics import carried
 from magtense_cyl.physics.curves import Curve, SplineCurve, saturating_table
 from magtense_cyl.physics.fields import accept
 from magtense_cyl.physics.iteration.materials import iterated
@@ -20,7 +21,7 @@ from magtense_cyl.physics.omissions import MAGNET_MU_R
 from magtense_cyl.structs import TilesLike
 from magtense_cyl.tiles import Tiles
 
-_DEFAULT_MU_R = 20
+DEFAULT_MU_R = 20
 _SHIM_MU_R = 100
 """What the shims of a `HalbachCylinder` carry without the user asking for it."""
 
@@ -32,7 +33,7 @@ def iterate_magnetization(
     max_error: float = 1e-5,
     max_it: int = 500,
     T: float = 300.0,
-    mu_r: float = _DEFAULT_MU_R,
+    mu_r: float = DEFAULT_MU_R,
     *,
     curves: Any = None,
     workers: int | None = None,
@@ -64,10 +65,8 @@ def iterate_magnetization(
             of the free memory if that is less. Larger problems are solved matrix-free.
     """
     tiles, _ = accept(tiles)
-    max_error, max_it, T, mu_r = map(_unboxed, (max_error, max_it, T, mu_r))
-    default = SplineCurve(*saturating_table(mu_r))
-    laws = [default] if curves is None else _as_curves(curves)
-    _check_choice_of_curve(tiles, mu_r, curves is not None)
+    max_error, max_it, T, mu_r = map(unboxed, (max_error, max_it, T, mu_r))
+    laws = curves_for(tiles, curves, mu_r)
     solution = solve(
         tiles,
         curves=laws,
@@ -85,7 +84,15 @@ def iterate_magnetization(
     return tiles
 
 
-def _unboxed(value: Any) -> Any:
+def curves_for(tiles: Tiles, curves: Any, mu_r: float) -> list[Curve]:
+    """The curves that `stfcn_index` counts: those given, or else the one of `mu_r`."""
+    default = SplineCurve(*saturating_table(mu_r))
+    laws = [default] if curves is None else as_curves(curves)
+    _check_choice_of_curve(tiles, mu_r, curves is not None)
+    return laws
+
+
+def unboxed(value: Any) -> Any:
     """The number in an array of one, as `np.load` and `loadmat` give; anything else as it is."""
     is_boxed = hasattr(value, "__array__") and np.asarray(value).size == 1
     return np.asarray(value).item() if is_boxed else value
@@ -94,12 +101,13 @@ def _unboxed(value: Any) -> Any:
 def _check_choice_of_curve(tiles: Tiles, mu_r: float, own_curves: bool) -> None:
     """Warn where a permeability or curve was given in a place that does not use it."""
     free, kind, own = iterated(tiles), tiles.magnet_type, tiles.mu_r_ea
+    kind = np.where((carried.found(tiles)[0] > 0) & (kind == MagnetType.SOFT), 0, kind)
     if own_curves:
-        if mu_r != _DEFAULT_MU_R:
+        if mu_r != DEFAULT_MU_R:
             warn(f"mu_r = {mu_r} is not used, since curves are given")
         if not (kind == MagnetType.SOFT).any():
-            warn("the curves are not used, since no tile has magnet_type 2")
-    elif mu_r == _DEFAULT_MU_R:
+            warn("the curves are not used, since no tile has magnet_type 2 and needs one")
+    elif mu_r == DEFAULT_MU_R:
         shim = (own == _SHIM_MU_R) & (tiles.mu_r_oa == own)
         warn_about(
             free & (kind == MagnetType.SOFT) & (own > MAGNET_MU_R) & (own != mu_r) & ~shim,
@@ -109,7 +117,7 @@ def _check_choice_of_curve(tiles: Tiles, mu_r: float, own_curves: bool) -> None:
         )
 
 
-def _as_curves(curves: Any) -> list[Curve]:
+def as_curves(curves: Any) -> list[Curve]:
     several = isinstance(curves, Iterable) and not isinstance(curves, (str, Mapping))
     items = list(curves) if several else [curves]
     if items and _is_vector(items[0]):

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from magtense_cyl.constants import Array, MagnetType
 from magtense_cyl.errors import TileError, warn
+from magtense_cyl.physics import carried
 from magtense_cyl.physics.curves import Cubics, Curve
 from magtense_cyl.solids import Body, are
 from magtense_cyl.tiles import Tiles
@@ -70,9 +71,11 @@ class Materials:
         steepest = np.maximum(np.abs(along), np.abs(across))
 
         index = np.where(curved, tiles.stfcn_index, 0)
-        missing = curved & ((index < 1) | (index > len(curves)))
+        own, brought = carried.found(tiles)
+        missing = curved & (own == 0) & ((index < 1) | (index > len(curves)))
         reason = f"names no curve; curves count from 1, and their number is {len(curves)}"
         _refuse(tiles, "stfcn_index", missing, reason)
+        index, curves = np.where(curved & (own > 0), len(curves) + own, index), [*curves, *brought]
         cubics = {}
         for number in set(index[curved].tolist()):
             try:

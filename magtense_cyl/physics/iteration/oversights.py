@@ -29,16 +29,20 @@ def warn_about(culprits: Mask, message: str, *values: Array) -> None:
         warn(f"tile {first}{others}: " + message.format(*(v[first].tolist() for v in values)))
 
 
-def check_permeabilities(tiles: Tiles) -> None:
-    """Permeabilities that are missing, unused, or along an axis that nobody chose."""
-    free, kind, along, across = iterated(tiles), tiles.magnet_type, tiles.mu_r_ea, tiles.mu_r_oa
-    hard, soft = kind == MagnetType.HARD, free & (kind == MagnetType.SOFT_CONSTANT)
-    fixed = are(tiles.tile_type, Cylindrical) & (tiles.incl_it != 0)
-    if (fixed := fixed & (~hard | (along != 1) | (across != 1))).any():
+def check_uniform(tiles: Tiles) -> None:
+    """The iteration has no equations for tiles whose M is not uniform."""
+    responds = (tiles.magnet_type != MagnetType.HARD) | (tiles.mu_r_ea != 1) | (tiles.mu_r_oa != 1)
+    if (fixed := responds & are(tiles.tile_type, Cylindrical) & (tiles.incl_it != 0)).any():
         raise TileError(
             f"tile {np.argmax(fixed)}: a radially or azimuthally magnetized tile cannot respond to "
             "the field at one point; use `solve`, or set its incl_it to 0 to keep its M"
         )
+
+
+def check_permeabilities(tiles: Tiles) -> None:
+    """Permeabilities that are missing, unused, or along an axis that nobody chose."""
+    free, kind, along, across = iterated(tiles), tiles.magnet_type, tiles.mu_r_ea, tiles.mu_r_oa
+    hard, soft = kind == MagnetType.HARD, free & (kind == MagnetType.SOFT_CONSTANT)
     warn_about(
         soft & (along == 1) & (across <= MAGNET_MU_R),
         "mu_r_ea is 1, so the tile acts as air; magnet_type 3 takes its permeability from mu_r_ea, "
@@ -63,7 +67,7 @@ def check_permeabilities(tiles: Tiles) -> None:
     )
 
 
-def check_turned(tiles: Tiles, last: Array | None) -> None:
+def check_turned(tiles: Tiles, last: Array | None = None) -> None:
     """A magnet's `M` that is further from its axis than any field explains was turned by hand.
 
     That is, unless the `last` iteration left it so, and the axis has been turned since.

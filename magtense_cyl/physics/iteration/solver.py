@@ -61,6 +61,7 @@ def solve(
     threads, tiles = worker_count(workers), as_tiles(tiles)
     sources = Sources.from_tiles(tiles)
     materials = Materials.from_tiles(tiles, curves or (), T)
+    oversights.check_uniform(tiles)
     oversights.check_permeabilities(tiles)
     responds = materials.steepest > 0
     start = np.where(responds[:, None], tiles.M, materials.remanence) if resume else None
