@@ -5,6 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from magtense_cyl.constants import ROUNDING, Array, Indices, TileType
+from magtense_cyl.solids.blocks import Block, Simplex, slices_of
 from magtense_cyl.solids.patches import Face, parallelogram, triangle
 from magtense_cyl.solids.polyhedron.surface import Surface
 from magtense_cyl.solids.protocol import Body, Dimensions
@@ -62,6 +63,12 @@ class Polyhedron(Body):
         from magtense_cyl.solids.polyhedron.outline import as_extrusion
 
         return as_extrusion(d.mesh)
+
+    def blocks(self, d: Dimensions) -> list[Block]:
+        if prism := self.extrusion(d):
+            return slices_of(*prism)
+        nodes, elements = self.tetrahedra(d, float(np.ptp(d.mesh.vertices, axis=0).max()))
+        return [Simplex.of(nodes[element]) for element in elements]
 
     def tetrahedra(self, d: Dimensions, cell: float) -> tuple[Array, Indices]:
         """The nodes (k, 3) and right-handed elements (e, 4) of a conforming mesh of one tile.
