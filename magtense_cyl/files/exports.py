@@ -4,12 +4,14 @@ import math
 import re
 
 from magtense_cyl.files import units
+from magtense_cyl.files.numerals import parse
 from magtense_cyl.files.text import Text
 
+_SAMPLE = 200  # rows
 _OPERA = re.compile(
     r"\s*(\d+) +(\d+) +(\d+)(?: +\d+)?[ \t]*\n((?: *\d+ +[A-Za-z].*\n)+) *0(?:[ \t]+\[.*)? *\n"
 )
-_MAXWELL = re.compile(r"(?m)^(.*?),? *(?:Complex ?)?(Vector|Scalar) data\b.*\n\s*(.*)")
+_MAXWELL = re.compile(r'(?m)^([\w ,]*?) *(?:Complex ?)?(Vector|Scalar) data *".*\n\s*(.*)')
 _MAXWELL_GRID = re.compile(r"Grid Output Min: *\[(.*?)\] *Max: *\[(.*?)\].*")
 _COLUMN_LIST = re.compile(r"(?m)(?:^\W*Column \d+ *:.*\n){2,}")
 _LABELLED = re.compile(r"\s*\d+[ \t,]*(?::|.*\n[-+.,\deEdD \t]+:)")
@@ -62,18 +64,20 @@ def _opera(match: re.Match[str]) -> str:
 
 
 def _maxwell(match: re.Match[str], head: str) -> str:
-    """The field calculator writes metres or model units; a grid's first corner tells which."""
+    """The field calculator writes metres or model units; a grid's bounds tell which."""
     row, unit = match[3].split(), ""
+    if len(row) < (6 if match[2] == "Vector" else 4):
+        raise ValueError("this Maxwell export has no columns x, y and z; include the points in it")
     axes = re.findall(r"\w+", match[1])[:3] or ["x", "y", "z"]
     if grid := _MAXWELL_GRID.search(head, 0, match.start()):
-        last = head.rstrip().rpartition("\n")[0].rpartition("\n")[2].split()
         bounds = re.findall(r"([-+.\d]+(?:[eE][-+]?\d+)?)([a-zA-Z]*)", f"{grid[1]} {grid[2]}")
         if axes[0].lower() == "x" and bounds:
             reach, unit = max(
                 (abs(units.to_si(float(size), units.LENGTH.factor(name))), name)
                 for size, name in bounds
             )
-            found = [abs(float(word)) for word in row[:3] + last[:3] if word[-1].isdigit()]
+            rows = head[match.start(3) :].splitlines()[:_SAMPLE]
+            found = [abs(parse(word, ".") or 0) for line in rows for word in line.split()[:3]]
             unit = f" [{unit}]" if unit and max(found, default=0) > 1.001 * reach else " [m]"
     elif declared := re.search(r"Unit\W+(\w+)", head[: match.end(2)]):
         unit = f" [{declared[1]}]"

@@ -1,11 +1,13 @@
 """Telling rows from comments and blank lines, and cutting a row into cells."""
 
+import operator
 import re
 from collections.abc import Iterator, Sequence
 
 Line = tuple[int, str]
 
 _LONGEST_LINE = 2**24
+_LAST = operator.itemgetter(-1)
 _FILLER = ' \t\f\u00a0,;|"'
 # A spreadsheet's failed formula is a bad value, not a comment.
 _HASH = r"#(?!N/?A\b|NV\b|[A-Z/0]+[!?])"
@@ -44,7 +46,7 @@ def sort_lines(
     """
     lines = text.removesuffix("\n").split("\n")
     marked = any(mark in text for mark in '%#/"`')
-    if not marked and header not in lines and all(line[-1:].isalnum() for line in lines):
+    if not marked and all(lines) and header not in lines and "".join(map(_LAST, lines)).isalnum():
         return range(start, start + len(lines)), lines, []
     numbers, content, comments = [], [], []
     for number, words in _join_quoted(enumerate(lines, start)):

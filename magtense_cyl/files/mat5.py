@@ -34,7 +34,7 @@ _PARTS |= dict.fromkeys(_NUMERIC, 3)
 _KINDS = {_STRUCT: "struct", _CELL: "cell", _OBJECT: "object", _OPAQUE: "object"}
 _COMPLEX = 0x800
 _PREVIEW = 4096  # bytes that hold a variable's class, shape and name
-_PIECE = 2**21
+_PIECE = 2**20
 
 _Element = tuple[int, int, int]  # type, start and end of the data
 

@@ -177,7 +177,7 @@ def _columns(table: Table) -> list[int]:
     axes = [_axis(label) for label in table.names]
     if all(axes.count(axis) == 1 for axis in "xyz"):
         return [axes.index(axis) for axis in "xyz"]
-    if not all(units.is_unit(name.strip("()[]")) for name in table.names if name):
+    if not all(units.LENGTH.has(name.strip("()[]")) for name in table.names if name):
         matches = [_NUMBERED.fullmatch(units.split_unit(label)[0]) for label in table.names]
         numbered = sorted((m[2], m[1], k) for k, m in enumerate(matches) if m)
         if "".join(n[0] for n in numbered) in ("123", "012") and len({n[1] for n in numbered}) == 1:

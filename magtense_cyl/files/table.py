@@ -1,5 +1,6 @@
 """The one reader of tables: points, tiles and material curves."""
 
+import itertools
 import re
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
@@ -68,23 +69,21 @@ class Table:
     def _runs(self) -> Iterator[tuple[Sequence[int], list[str]]]:
         """The rows, some thousands at a time, with their line numbers."""
         start, count = 1, 0
-        for piece in self.text.pieces() if self.first_line else ():
-            numbers, rows, comments = lines.sort_lines(piece, start, self._layout.header)
-            if start == 1:
-                skip = numbers.index(self.first_line)
-                numbers, rows = numbers[skip:], rows[skip:]
+        pieces = self.text.pieces() if self.first_line else ()
+        for piece, following in itertools.pairwise(itertools.chain(pieces, [""])):
+            skip = max(self.first_line - start, 0)
+            body = piece.split("\n", skip)[-1]
+            numbers, rows, comments = lines.sort_lines(body, start + skip, self._layout.header)
             start += piece.count("\n")
-            for number, comment in comments:
-                if number >= self.first_line and len(self.notes) < _MOST_NOTES:
-                    self.notes[number] = comment
-            if comments and self.names and not self._known(self.names[0]):
+            self.notes.update(comments[: max(_MOST_NOTES - len(self.notes), 0)])
+            if "#" in piece and self.names and not self._known(self.names[0]):
                 lines.refuse_numbered_labels(
                     piece, start, self.header_line, self.delimiter, self.width
                 )
             count += len(rows)
             reading.check_count(count, *self._limit)
             if rows:
-                for cell in split(rows[-1], self.delimiter) if count > 1 else ():
+                for cell in split(rows[-1], self.delimiter) if count > 1 and not following else ():
                     if SUMMARY.fullmatch(cell):
                         raise ValueError(
                             f"line {numbers[-1]} sums up the table ({quoted(cell)}); delete it"
@@ -108,7 +107,9 @@ class Table:
         for numbers, rows in self._runs():
             block = Block(self, numbers, rows, mark)
             if not block.read_at_once(numeric, texts):
-                cells = numerals.samples(block.marked_cells(numeric))
+                other = mark.translate(_SWAP_MARKS)
+                mixed = [k for k in numeric if other in "".join(block.cells(k))]
+                cells = numerals.samples(block.marked_cells(mixed))
                 numerals.decimal_mark(evidence + cells, self.delimiter, self._decimal)
             yield block
 

@@ -67,10 +67,11 @@ class TileColumns:
             field.values(self._tiles)[...] = field.default
 
     def put(self, name: str, rows: Indices, values: Any) -> None:
-        """Set a field of these tiles from one value each. Extra fields are kept, not copied."""
+        """Set a field of these tiles, in rising order, from one value each. Extras are not copied."""
         if name in FIELDS:
             if len(rows) and not (isinstance(values, np.ndarray) and values.size == 0):
-                FIELDS[name].values(self._tiles)[rows] = _column(name, values, rows)
+                run = slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] < len(rows) else rows
+                FIELDS[name].values(self._tiles)[run] = _column(name, values, rows)
             return
         self._extras = self._extras or [{} for _ in range(len(self._tiles))]
         if isinstance(values, np.ndarray) and values.tobytes() == values[:1].tobytes() * len(rows):
