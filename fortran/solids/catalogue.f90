@@ -39,9 +39,12 @@ contains
       case (6); call describe_sphere(tile, shape)
       case (7); call describe_spheroid(tile, shape)
       case (8); call describe_averaged_prism(tile, shape)
+      case (9); call describe_cone(tile, shape)
       case (10); call describe_ellipsoid(tile, shape)
       case (101); call describe_coil(tile, shape)
       case (102); shape%kernel = uniform_kernel
+      case (201); call describe_winding(tile, shape)
+      case (202); call describe_cylindrical(tile, shape)
       case default; shape%fault = unknown_type
       end select
    end subroutine describe
