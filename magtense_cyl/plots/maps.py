@@ -30,6 +30,9 @@ _LEAST_FOR_LINES = 20  # points along each side
 _STRONGEST = 2000
 _OUTLIERS = 0.003  # the share of the points that may lie beyond each end of the colour scale
 _MOST_DECADES = 3
+_LIGHT, _DARK = (1, 1, 1, 0.8), (0.1, 0.2, 0.2, 0.75)
+_LINE_COLORS = (0, (1, 1, 1, 0.25)), (0.15, _LIGHT), (0.7, _LIGHT), (0.72, _DARK), (1, _DARK)
+"""Faint where the field is weakest, and dark where the map is bright."""
 
 
 def plot_map(
@@ -179,7 +182,7 @@ def draw_map(
         bar.minorticks_off()
 
     if lines:
-        _draw_directions(ax, across, up, field, plane.axes, lines, np.asarray(norm(shown)) > 0.7)
+        _draw_directions(ax, across, up, field, plane.axes, lines, np.asarray(norm(shown)))
     title = f"{'xyz'[plane.normal]} = {per_metre * plane.level:.6g} {length}"
     if (dashed := _draw_outlines(ax, tiles, plane, per_metre)) is not None:
         title += f"; dashed: the tiles at {per_metre * dashed:.6g} {length}"
@@ -196,9 +199,9 @@ def _draw_directions(
     field: Array,
     axes: tuple[int, int],
     density: float,
-    bright: NDArray[np.bool_],
+    shade: Array,
 ) -> None:
-    """Field lines on an even, fine grid, and arrows on any other. They are dark where `bright`."""
+    """Field lines on an even, fine grid, or else arrows. `shade` is the map's, from 0 to 1."""
     directions = meshes.unit_vectors(field)[..., list(axes)]
     directions[np.linalg.norm(directions, axis=-1) < 1e-6] = 0  # B is square to the plane
     if not directions.any():
@@ -210,8 +213,8 @@ def _draw_directions(
             *(np.linspace(t[0], t[-1], len(t)) for t in grid),
             *np.moveaxis(directions, -1, 0),
             density=tuple(np.maximum(1.2 * density * sides / sides.max(), 0.1)),
-            color=bright.astype(float),
-            cmap=colors.ListedColormap([(1, 1, 1, 0.75), (0.1, 0.2, 0.2, 0.75)]),
+            color=shade.clip(0, 1),
+            cmap=colors.LinearSegmentedColormap.from_list("lines", _LINE_COLORS),
             norm=colors.Normalize(0, 1),
             linewidth=0.6,
             arrowsize=0.7,
