@@ -1,0 +1,1 @@
+"""The solver behind `solve`; docs/internals/iron.md describes its method."""

@@ -1,0 +1,155 @@
+"""Solves on finer and finer meshes until the goals are met."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from magtense_cyl.constants import Array
+from magtense_cyl.engine.faces import MOST_FACES, matrix_bytes
+from magtense_cyl.engine.machine import available_memory
+from magtense_cyl.physics.iron import goals, refinement
+from magtense_cyl.physics.iron.goals import FieldGoal, Goal, Push
+from magtense_cyl.physics.iron.layout import Layout, Places
+from magtense_cyl.physics.iron.level import Level, Work, solve_on
+from magtense_cyl.physics.iron.mesh import Mesh
+from magtense_cyl.physics.iron.problem import Problem
+from magtense_cyl.physics.iron.sampling import Probes
+
+MEMORY = 2 * 2**30
+"""Bytes for one mesh, unless less than twice that is free."""
+
+KEPT = 3
+"""The meshes from which an error is estimated."""
+
+_COARSER = 0.62
+_FINEST = 0.02
+_MOST_MESHES = 10
+_BYTES_PER_CELL = {False: 50_000, True: 15_000}  # in space, and with axial symmetry
+
+
+class Outcome(NamedTuple):
+    """The last meshes, and how far they got."""
+
+    levels: list[Level]
+    error: float
+    shortfall: str
+    """Why `rtol` was not reached, and where; empty if it was."""
+
+    @property
+    def report(self) -> str:
+        """The end of a warning."""
+        return f"{self.shortfall}: the estimated error is {self.error:.2g}"
+
+
+class Refiner:
+    """One run over a series of meshes."""
+
+    def __init__(self, problem: Problem, rtol: float, memory: float | None, bar: Any) -> None:
+        self._problem, self._rtol, self._bar = problem, rtol, bar
+        self._memory = min(MEMORY, available_memory() / 2) if memory is None else memory
+        self._layout = Layout(problem)
+
+    def _mesh(self, places: Places) -> Mesh | None:
+        """None if it needs too much memory."""
+        sparse = self._layout.cell_count(places) * _BYTES_PER_CELL[self._problem.ring]
+        if sparse > self._memory:
+            return None
+        mesh = Mesh(self._layout, places)
+        return (
+            mesh
+            if mesh.skin <= MOST_FACES and sparse + matrix_bytes(mesh.skin) <= self._memory
+            else None
+        )
+
+    def _solve(self, mesh: Mesh, previous: Level | None) -> tuple[Level, Work]:
+        self._bar.set_postfix_str(f"{len(mesh.volume):,} cells")
+        return solve_on(self._problem, mesh, previous, self._rtol, self._bar.update)
+
+    def from_scratch(self, points: Array | None) -> Outcome:
+        """Refine for the field at points of the working frame, and for the forces between parts."""
+        problem = self._problem
+        sources = [problem.source_points(i) for i in problem.exact if not problem.applied[i]]
+        given = points is not None
+        points = goals.default_points(problem) if points is None else points
+        watched = points[:: -(-len(points) // 500) or 1]
+        # A narrow gap is not resolved for its own sake, nor a thin wall along its length.
+        detail = np.full(len(watched), _FINEST * problem.size)
+        for b, rows, _, share, _ in Probes(problem, watched).visits:
+            block, rows = problem.blocks[b], rows[share > 0]
+            local = block.lengths.min() / 8 if problem.strong[problem.part[b]] else problem.size
+            detail[rows] = np.maximum(detail[rows], local)
+        features = np.concatenate([watched, *(own for own, _ in sources)])
+        details = [*detail, *(size for own, size in sources for _ in own)]
+        places = self._layout.first(features, np.array(details), self._rtol)
+        if (mesh := self._mesh(places)) is None:
+            raise MemoryError(
+                f"the coarsest mesh of these parts has {self._layout.cell_count(places):,} cells, "
+                f"too many for memory = {self._memory:.3g} bytes; raise it, or give whole parts "
+                "instead of many small tiles"
+            )
+        # A coarser mesh costs little, and gives an error estimate one mesh sooner.
+        tracks = enumerate(zip(self._layout.tracks, places, strict=True))
+        coarse = [
+            own if self._layout.is_idle(k) else track.denser(own, np.full(len(own) - 1, _COARSER))
+            for k, (track, own) in tracks
+        ]
+        levels = []
+        if self._layout.cell_count(coarse) < 0.7 * len(mesh.volume):
+            levels = [self._solve(Mesh(self._layout, coarse), None)[0]]
+        level, work = self._solve(mesh, levels[0] if levels else None)
+        levels, works = [*levels, level], [work]
+        del work
+        aims: list[Goal] = (
+            [FieldGoal(problem, points, 0.1 if given else 0.5)] if len(points) else []
+        )
+        if forces := goals.forces_between_parts(problem, level, self._rtol):
+            aims.append(forces)
+        aims = aims or [FieldGoal(problem, goals.default_points(problem), 0.5)]
+        for aim, level in itertools.product(aims, levels):
+            aim.observe(level)
+        return self._refine(aims, levels, works, _MOST_MESHES)
+
+    def further(self, aim: Goal, levels: Sequence[Level], patient: bool) -> Outcome:
+        """Go on for a goal that has seen these levels; in space only briefly unless `patient`."""
+        mesh = Mesh(self._layout, levels[-1].places)
+        most = _MOST_MESHES if patient or self._problem.ring else 2
+        return self._refine([aim], list(levels), [self._solve(mesh, levels[-1])[1]], most)
+
+    def _refine(
+        self, aims: list[Goal], levels: list[Level], works: list[Work], most: int
+    ) -> Outcome:
+        """`works` holds that of the last level, which is dropped before the next one is made."""
+        cause = f"with {most} finer meshes"
+        for meshes_left in range(most, -1, -1):
+            error = max(float(aim.errors.max()) for aim in aims)
+            if error <= self._rtol or not meshes_left:
+                break
+            if (mesh := self._next(aims, levels[-1], works.pop(), error)) is None:
+                cause = f"within memory = {self._memory:.3g} bytes"
+                break
+            level, work = self._solve(mesh, levels[-1])
+            levels, works = [*levels, level][-KEPT:], [work]
+            del work
+            for aim in aims:
+                aim.observe(level)
+        if not levels[-1].converged:
+            return Outcome(levels, np.inf, "as its equations did not converge")
+        worst = max(aims, key=lambda aim: aim.errors.max()).worst()
+        return Outcome(levels, error, f"{cause} in {worst}" if error > self._rtol else "")
+
+    def _next(self, aims: list[Goal], level: Level, work: Work, error: float) -> Mesh | None:
+        weights = [
+            np.maximum(aim.errors / error, 0.2) if error < np.inf else np.ones(len(aim.errors))
+            for aim in aims
+        ]
+        pushes = [aim.push(level, work, own**2) for aim, own in zip(aims, weights, strict=True)]
+        push = Push(*(np.sum(column, axis=0) for column in zip(*pushes, strict=True)))
+        shares, cost = refinement.shortcomings(self._layout, level, work, push)
+        del work
+        wanted = 2.2 if error == np.inf else min(max(error / self._rtol / 2, 2.2), 4)
+        for gain in wanted, 2.2:
+            if mesh := self._mesh(refinement.finer(self._layout, level.places, shares, cost, gain)):
+                return mesh
+        return None

@@ -1,0 +1,74 @@
+"""Lists of faces, their measures, and rules over them."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from magtense_cyl.constants import Array, Indices
+from magtense_cyl.physics.forces.quadrature import gauss_rule
+
+AIR = -1
+_REVERSED = [1, 0, 3, 2]
+
+
+class FaceList(NamedTuple):
+    """Faces, with the cell behind and the cell or `AIR` in front of each."""
+
+    corners: Array
+    cells: Indices
+    slots: Indices
+    """Where it lies on each of the two: twice the coordinate, plus 1 at its upper end."""
+
+    @classmethod
+    def join(cls, lists: Sequence["FaceList"]) -> "FaceList":
+        """All the faces of at least one list."""
+        return cls(*(np.concatenate(column) for column in zip(*lists, strict=True)))
+
+    def take(self, rows: Any) -> "FaceList":
+        """Those that an index selects."""
+        return FaceList(*(column[rows] for column in self))
+
+
+class Measures(NamedTuple):
+    """Of faces."""
+
+    area: Array
+    normal: Array
+    centre: Array
+    """That of a uniform charge."""
+
+
+def measure(corners: Array, ring: bool) -> Measures:
+    """Those of faces as `engine.faces.Faces` takes them."""
+    a, b, c, d = corners.swapaxes(0, 1)
+    if ring:
+        vector, radii = (b - a)[:, ::-1] * (1, 0, -1), a[:, :1] + b[:, :1]
+        centre = (a + b + (a * a[:, :1] + b * b[:, :1]) / np.where(radii > 0, radii, 1)) / 3
+        length = np.sqrt((vector**2).sum(axis=1))
+        return Measures(math.pi * radii[:, 0] * length, vector / (length[:, None] + 1e-300), centre)
+    vector, first = np.cross(c - a, d - b), np.cross(b - a, c - b)
+    double = np.sqrt((vector**2).sum(axis=1)) + 1e-300
+    normal = vector / double[:, None]
+    share = ((first * normal).sum(axis=1) / double).clip(0, 1)[:, None]
+    return Measures(double / 2, normal, (a + c + share * b + (1 - share) * d) / 3)
+
+
+def outward(corners: Array, signs: Array) -> Array:
+    """The faces, turned over where their sign is negative."""
+    return np.where(signs[:, None, None] < 0, corners[:, _REVERSED], corners)
+
+
+def gauss_nodes(corners: Array, ring: bool, order: int) -> tuple[Array, Array]:
+    """Nodes (faces, k, 3), and weights that add up to 1 on each face."""
+    x, w = gauss_rule(order)[:2]
+    u, v = (x, 0 * x) if ring else (np.repeat(x, order), np.tile(x, order))
+    nodes = np.column_stack([(1 - u) * (1 - v), u * (1 - v), u * v, (1 - u) * v]) @ corners
+    if ring:
+        weights = w * nodes[..., 0]
+    else:
+        along_u = np.column_stack([v - 1, 1 - v, v, -v]) @ corners
+        along_v = np.column_stack([u - 1, -u, u, 1 - u]) @ corners
+        weights = np.outer(w, w).ravel() * np.linalg.norm(np.cross(along_u, along_v), axis=-1)
+    return nodes, weights / weights.sum(axis=1, keepdims=True)

@@ -1,0 +1,31 @@
+"""A smooth field within a block, from its means over the cells."""
+
+import numpy as np
+
+from magtense_cyl.constants import Array, Indices
+from magtense_cyl.physics.forces.quadrature import gauss_rule
+from magtense_cyl.solids.blocks import Block
+
+
+def interpolated(block: Block, cuts: list[Array], means: Array, coordinates: Array) -> Array:
+    """Vectors (m, k, 3), from their means (cells, k, 3)."""
+    (i, a), (j, b), (k, c) = map(_parabola, [block] * 3, range(3), cuts, coordinates.T)
+    means = means.reshape(*(len(at) - 1 for at in cuts), *means.shape[1:])
+    stencil = means[i[:, :, None, None], j[:, None, :, None], k[:, None, None, :]]
+    weights = a[:, :, None, None] * b[:, None, :, None] * c[:, None, None, :]
+    return np.einsum("mijk,mijkvc->mvc", weights, stencil)
+
+
+def _parabola(block: Block, axis: int, cuts: Array, x: Array) -> tuple[Indices, Array]:
+    """Up to three cells about each x, and the weights that give the parabola with their means."""
+    count = min(len(cuts) - 1, 3)
+    if count == 1:
+        return np.zeros((len(x), 1), np.intp), np.ones((len(x), 1))
+    rows = np.searchsorted(cuts[2 : len(cuts) - count + 1], x)[:, None] + np.arange(count)
+    nodes, weights, _ = gauss_rule(3)
+    at = cuts[:-1, None] + (cuts[1:] - cuts[:-1])[:, None] * nodes
+    weights = weights * block.density(axis, at)
+    weights /= weights.sum(axis=1, keepdims=True)
+    arms = (at[rows] - x[:, None, None]) / (cuts[rows[:, -1] + 1] - cuts[rows[:, 0]])[:, None, None]
+    moments = (weights[rows, :, None] * arms[..., None] ** np.arange(count)).sum(axis=2)
+    return rows, np.linalg.inv(moments)[:, 0]

@@ -1,0 +1,292 @@
+"""Which blocks share their cuts, and where the first cuts go."""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from magtense_cyl.constants import Array, Indices
+from magtense_cyl.physics.iron import symmetry
+from magtense_cyl.physics.iron.problem import Problem
+from magtense_cyl.physics.iron.tracks import Track
+from magtense_cyl.solids.blocks import ANGULAR, POLAR, RADIAL, STRAIGHT, Ball, Block, Box, Ring
+
+Places = list[Array]
+"""A mesh: the places of the cuts on each track."""
+
+_NEIGHBOURS = 0.3  # the widest gap, relative to the smaller block
+_DENSITIES = 4.5, 3, 2.2, 1.5, 1, 0.5  # cells per stretch, in iron
+_MAGNET_DENSITY = 0.6  # relative to that
+_CHEAP_CELLS = {True: 160, False: 200}  # with axial symmetry, and in space
+_WIDEST_ANGLE = math.tau / 8  # over the density
+_FIRST_CELLS = 1200
+_FEATURE = 4.0
+"""A first cell is at most so many times as long as its distance from a source or a point."""
+
+
+class Cuts(NamedTuple):
+    """Those of one block along one coordinate."""
+
+    at: Array
+    bulge: Array
+    """The factor on the radius at each cut."""
+    cells: Indices
+    """The number on the track of each cell between them."""
+
+
+class _Lane(NamedTuple):
+    """A block's coordinate c lies at shift + sign c on its track, between two breaks."""
+
+    track: int
+    sign: int
+    shift: float
+    first: int
+    spans: int
+
+
+def groups(count: int, first: Indices, second: Indices) -> Indices:
+    """A label for each of `count` things, the same for the members of each pair."""
+    labels = np.arange(count)
+    while (differ := labels[first] != labels[second]).any():
+        first, second = first[differ], second[differ]
+        pair = labels[first], labels[second]
+        np.minimum.at(labels, np.maximum(*pair), np.minimum(*pair))
+        while (labels != (labels := labels[labels])).any():
+            pass
+    return np.unique(labels, return_inverse=True)[1]
+
+
+def _direction(block: Block, axis: int) -> Array:
+    return block.frame[:, axis] if block.kinds[axis] == STRAIGHT else symmetry.axis_of(block)
+
+
+def _on_track(block: Block, axis: int, leader: Block, leading: int) -> tuple[int, float, float]:
+    """The sign of a coordinate on the track of another, and its lower and upper limit there."""
+    kind, sign, shift = block.kinds[axis], 1, 0.0
+    if kind in (STRAIGHT, ANGULAR):
+        along = _direction(leader, leading)
+        sign = 1 if along @ _direction(block, axis) > 0 else -1
+        if kind == STRAIGHT:
+            shift = along @ block.origin
+        elif block is not leader:
+            x, y = block.frame[:, 0] @ leader.frame[:, :2]
+            shift = math.atan2(y, x)
+    low, high = sorted(shift + sign * limit[axis] for limit in (block.low, block.high))
+    return sign, low, high
+
+
+class Layout:
+    """The tracks of a problem."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, blocks = problem, problem.blocks
+        self.loose: list[tuple[int, int]] = []
+        """The neighbours whose cells do not meet face to face by themselves."""
+        links = [link for a, b in self._neighbours() for link in self._links(a, b)]
+        labels = groups(3 * len(blocks), *np.array(links, np.intp).reshape(-1, 2).T)
+        self.tracks: list[Track] = []
+        self.lanes: dict[tuple[int, int], _Lane] = {}
+        self._kinds: list[str] = []
+        self._density: list[Array] = []
+        order = np.argsort(labels, kind="stable")
+        for members in np.split(order, np.cumsum(np.bincount(labels))[:-1]):
+            self._add_track([divmod(member, 3) for member in members.tolist()])
+        self.inscribed: set[int] = set()
+        """The angular tracks whose polygons must stay within their circles, to clear a part."""
+
+    def _neighbours(self) -> list[tuple[int, int]]:
+        problem = self.problem
+        low, high = np.array([block.bounds for block in problem.blocks]).swapaxes(0, 1)
+        reach, pairs = _NEIGHBOURS * (high - low).max(axis=1), []
+        for a in range(len(low)):
+            gap = np.maximum(low[:a] - high[a], low[a] - high[:a]).max(axis=1)
+            own = problem.part[:a] == problem.part[a]
+            limit = np.where(own, problem.tolerance, np.minimum(reach[:a], reach[a]))
+            pairs += [(a, b) for b in np.flatnonzero(gap < limit).tolist()]
+        return pairs
+
+    def _links(self, a: int, b: int) -> list[tuple[int, int]]:
+        """The coordinates that two neighbours share, numbered 3 block + axis."""
+        one, other, tolerance = (
+            self.problem.blocks[a],
+            self.problem.blocks[b],
+            self.problem.tolerance,
+        )
+        coaxial = not (isinstance(one, Ball) or isinstance(other, Ball)) and all(
+            symmetry.on_axis(block, one.origin, symmetry.axis_of(one), tolerance)
+            for block in (one, other)
+        )
+        links, alike, shared = [], 0, 0
+        cosines = np.abs(one.frame.T @ other.frame)
+        for i, j in itertools.product(range(3), repeat=2):
+            kind = one.kinds[i]
+            if kind == other.kinds[j] == STRAIGHT:
+                same = cosines[i, j] > 1 - symmetry.PARALLEL**2
+            else:
+                same = coaxial and i == j and kind in (RADIAL, ANGULAR)
+            if same:
+                (_, *own), (_, *theirs) = _on_track(one, i, one, i), _on_track(other, j, one, i)
+                alike += 1
+                common = (own[1] - own[0] + theirs[1] - theirs[0]) / 2
+                apart = (sum(own) - sum(theirs)) / 2
+                if kind == ANGULAR:
+                    apart = math.remainder(apart, math.tau)
+                metres = one.lengths[i] / (own[1] - own[0])
+                overlapping = (common - abs(apart)) * metres > tolerance
+                shared += overlapping
+                if overlapping or kind == ANGULAR:
+                    links.append((3 * a + i, 3 * b + j))
+        regular = type(one) is type(other) and type(one) in (Box, Ring) and alike == 3
+        if not regular:
+            self.loose.append((a, b))
+        if shared == 3 if regular else self._intersect(a, b):
+            raise self._overlap(a, b)
+        return links
+
+    def _intersect(self, a: int, b: int) -> bool:
+        """Whether a point of either block, of a grid or nearest to the other's, is in the other."""
+        problem = self.problem
+        one, other = problem.blocks[a], problem.blocks[b]
+        boxes = np.array([one.bounds, other.bounds])
+        depth = (boxes[:, 1].min(axis=0) - boxes[:, 0].max(axis=0)).min()
+        if problem.part[a] == problem.part[b] or depth < problem.tolerance:
+            return False
+        for own, theirs in (one, other), (other, one):
+            points = own.grid(*[np.linspace(1e-9, 1 - 1e-9, 7)] * 3).reshape(-1, 3)
+            feet = own.nearest(theirs.points(*theirs.nearest(points)[0].T))[0]
+            found = theirs.coordinates(np.vstack([points, own.points(*feet.T)]))
+            if (theirs.depths(found).min(axis=(1, 2)) > 2 * problem.tolerance).any():
+                return True
+        return False
+
+    def _overlap(self, a: int, b: int) -> ValueError:
+        """The error for two blocks that share space."""
+        first, second = sorted(self.problem.parent[self.problem.part[[a, b]]].tolist())
+        who = f"tile {first} overlaps " + (f"tile {second}" if first < second else "its own image")
+        return ValueError(f"{who}; parts may touch, but not enter each other")
+
+    def _add_track(self, members: list[tuple[int, int]]) -> None:
+        problem = self.problem
+        blocks = [(problem.blocks[b], axis) for b, axis in members]
+        kind = blocks[0][0].kinds[blocks[0][1]]
+        signs, low, high = np.array([_on_track(*each, *blocks[0]) for each in blocks]).T
+        walls = np.array([block.walls[axis] for block, axis in blocks])
+        walls[signs < 0] = walls[signs < 0, ::-1]
+        lengths = np.array([block.lengths for block, _ in blocks])
+        per_metre = (high - low) / lengths[np.arange(len(blocks)), [axis for _, axis in blocks]]
+        slack = problem.tolerance * per_metre.min()
+
+        ends = np.column_stack([low, high])
+        if kind == ANGULAR:
+            start = low[np.argmax(walls[:, 0])]
+            ends = np.where(walls, start + (ends - start + slack) % math.tau - slack, start)
+            ends[:, 1] += math.tau * (ends[:, 1] < ends[:, 0] + slack)
+            folded = np.where(ends > start + math.tau - slack, ends - math.tau, ends)
+            values = np.sort(np.append(folded, start + math.tau))
+        else:
+            values = np.sort(folded := ends, axis=None)
+        breaks = values[np.diff(values, prepend=-np.inf) > slack]
+        at = np.searchsorted(breaks, folded + slack / 1024, side="right") - 1
+        count = len(breaks) - 1
+        spans = (at[:, 1] - at[:, 0] - 1) % count + 1
+        sharp = np.isin(np.arange(count + 1), at[walls])
+        sharp[-1] |= kind == ANGULAR and sharp[0]
+
+        scales, density = np.full(count, np.inf), np.zeros(count)
+        for k, (b, axis) in enumerate(members):
+            own = (at[k, 0] + np.arange(spans[k])) % count
+            scales[own] = np.minimum(scales[own], lengths[k].min() * per_metre[k])
+            wanted = 1 if problem.strong[problem.part[b]] else _MAGNET_DENSITY
+            density[own] = np.maximum(density[own], wanted)
+            middle = (problem.blocks[b].low[axis] + problem.blocks[b].high[axis]) / 2
+            shift = (low[k] + high[k]) / 2 - signs[k] * middle
+            self.lanes[b, axis] = _Lane(len(self.tracks), int(signs[k]), shift, at[k, 0], spans[k])
+        self.tracks.append(Track(breaks, sharp, scales))
+        self._kinds.append(kind)
+        self._density.append(density)
+
+    def is_idle(self, track: int) -> bool:
+        """Whether a track goes round an axis of symmetry, and so is not cut."""
+        return self.problem.ring and self._kinds[track] == ANGULAR
+
+    def cuts(self, places: Places) -> list[list[Cuts]]:
+        """For each block, those along its three coordinates."""
+        positions = [track.positions(own) for track, own in zip(self.tracks, places, strict=True)]
+        bulges = [np.ones(len(own)) for own in places]
+        for k, kind in enumerate(self._kinds):
+            if kind in (ANGULAR, POLAR) and not (self.is_idle(k) or k in self.inscribed):
+                bulges[k] = self.tracks[k].bulges(places[k], positions[k])
+                if kind == POLAR:
+                    bulges[k][[0, -1]] = 1  # a pole may touch a neighbour
+        result: list[list[Cuts]] = [[] for _ in self.problem.blocks]
+        for (b, axis), (k, sign, shift, first, spans) in sorted(self.lanes.items()):
+            count, total = len(places[k]) - 1, len(self.tracks[k].scales)
+            turns, last = divmod(first + spans, total)
+            start, stop = np.searchsorted(places[k], (first, last))
+            laps, rows = np.divmod(np.arange(start, stop + turns * count + 1)[::sign], count)
+            at = sign * (positions[k][rows] + laps * np.ptp(self.tracks[k].breaks) - shift)
+            block = self.problem.blocks[b]
+            low, high = block.low[axis], block.high[axis]
+            if self._kinds[k] == ANGULAR:
+                at -= math.tau * np.rint((at[0] - low) / math.tau)
+            else:
+                at[[0, -1]] = low, high
+            result[b].append(Cuts(at, bulges[k][rows], rows[:-1] if sign > 0 else rows[1:]))
+        return result
+
+    def cell_count(self, places: Places) -> int:
+        """That of a mesh."""
+        counts = [
+            np.diff(np.searchsorted(own, np.arange(own[-1] + 1))).tolist() * 2 for own in places
+        ]
+        cells = [1] * len(self.problem.blocks)
+        for (b, _), (k, _, _, first, spans) in self.lanes.items():
+            cells[b] *= sum(counts[k][first : first + spans])
+        return sum(cells)
+
+    def first(self, features: Array, details: Array, rtol: float) -> Places:
+        """The first mesh. It is finer near points that have a detail of some size."""
+        cheap = _CHEAP_CELLS[self.problem.ring] * max(1e-2 / rtol, 1) ** 0.5
+        for density in _DENSITIES:
+            places = [self._even(k, density) for k in range(len(self.tracks))]
+            if self.cell_count(places) <= (cheap if density > 1.5 else _FIRST_CELLS):
+                break
+        near = [block.nearest(features) for block in self.problem.blocks if len(features)]
+        for _ in range(8 if near else 0):
+            coarse = [np.zeros(len(own) - 1, bool) for own in places]
+            for b, (block, cuts) in enumerate(
+                zip(self.problem.blocks, self.cuts(places), strict=True)
+            ):
+                feet, distance = near[b]
+                if not self.problem.strong[self.problem.part[b]]:
+                    continue
+                for axis, (at, _, cells) in enumerate(cuts):
+                    metres = block.lengths[axis] / (at[-1] - at[0])
+                    aside = np.maximum(at[:-1, None] - feet[:, axis], feet[:, axis] - at[1:, None])
+                    room = np.hypot(np.maximum(distance, details), metres * aside.clip(0))
+                    long = metres * np.diff(at) > _FEATURE * room.min(axis=1)
+                    coarse[self.lanes[b, axis].track][cells[long]] = True
+            coarse = [own & (not self.is_idle(k)) for k, own in enumerate(coarse)]
+            finer = [
+                np.union1d(own, (own[:-1] + own[1:])[long] / 2)
+                for own, long in zip(places, coarse, strict=True)
+            ]
+            if not any(map(np.any, coarse)) or self.cell_count(finer) > 2 * _FIRST_CELLS:
+                break
+            places = finer
+        return places
+
+    def _even(self, k: int, scale: float) -> Array:
+        track, density = self.tracks[k], self._density[k]
+        if self.is_idle(k):
+            return np.arange(2.0)
+        counts = scale * density * track.stretches
+        if self._kinds[k] in (ANGULAR, POLAR):
+            # The middle cells of a graded span are twice as wide as their mean.
+            graded = 1 + (track.stretches > 0)
+            counts = np.maximum(
+                counts,
+                graded * (density > 0) * np.diff(track.breaks) * max(scale, 1.5) / _WIDEST_ANGLE,
+            )
+        return track.even(np.ceil(counts - 0.1).clip(1).astype(np.intp))
