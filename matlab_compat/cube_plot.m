@@ -5,6 +5,5 @@ if nargin > 1 && ~isequal(order(:), [1; 2; 3])
     error('magtense_cyl:input', ...
         'order must be [1 2 3]; any other would not show where the tile is');
 end
-[tile.tileType] = deal(getMagTileType('prism'));
-plotTiles(tile);
+plotTiles(withTileType(tile, 'prism'));
 end

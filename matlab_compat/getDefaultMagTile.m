@@ -1,5 +1,13 @@
 function tile = getDefaultMagTile()
 %GETDEFAULTMAGTILE A tile with every field at its default: a hard cylinder segment of no size.
+persistent blank
+if isempty(blank)
+    blank = made();
+end
+tile = blank;
+end
+
+function tile = made()
 tile = struct( ...
     'r0', 0, 'theta0', 0, 'z0', 0, 'dr', 0, 'dtheta', 0, 'dz', 0, ...
     'u_ea', [1 0 0], 'u_oa1', [0 1 0], 'u_oa2', [0 0 1], ...

@@ -3,6 +3,7 @@ function N = getNFromTile_mex(tile, pts, varargin)
 %   N = getNFromTile_mex(tile, pts, nPts)
 %
 %   The field is R N R' M; inside a cylinder segment that is B/mu0. The count may be left out.
+%   PTS is as in getHFromTiles_mex.
 narginchk(2, 3);
 N = callEngine('getNFromTile_mex', packTiles(tile), pts, varargin{:});
 end

@@ -2,7 +2,7 @@ function [rotAngles, ax] = getSpheroidRotAngles(tile)
 %GETSPHEROIDROTANGLES The angles that turn a spheroid's axis onto v, and ax = [vz, vy, -vx].
 %   With rot_axis = 'symm', v is tile.ax. With 'c', v is Rz(ax(2)) Ry(ax(1)) Rz(ax(3)) e,
 %   where e is the axis on which the odd value of abc stands.
-if ~isstruct(tile) || numel(tile) ~= 1
+if ~(isstruct(tile) || isa(tile, 'DefaultMagTile')) || numel(tile) ~= 1
     error('magtense_cyl:input', 'tile must be one struct');
 end
 tile = tileRow({tile, getDefaultMagTile()});

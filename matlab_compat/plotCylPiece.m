@@ -1,5 +1,4 @@
 function plotCylPiece(tile)
 %PLOTCYLPIECE Draw a tile as a cylinder segment on the current axes.
-[tile.tileType] = deal(getMagTileType('cylinder'));
-plotTiles(tile);
+plotTiles(withTileType(tile, 'cylinder'));
 end

@@ -1,5 +1,4 @@
 function plotTetrahedron(tile)
 %PLOTTETRAHEDRON Draw a tile as a tetrahedron on the current axes.
-[tile.tileType] = deal(getMagTileType('tetrahedron'));
-plotTiles(tile);
+plotTiles(withTileType(tile, 'tetrahedron'));
 end

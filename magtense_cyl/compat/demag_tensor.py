@@ -15,16 +15,30 @@ from magtense_cyl.constants import Array, TileType
 from magtense_cyl.engine.arrays import as_points, box_rows, vector_rows
 from magtense_cyl.engine.job import Quantity
 from magtense_cyl.engine.sources import Sources
+from magtense_cyl.errors import TileError
 from magtense_cyl.physics.fields import compute, magnetization_at, warn_if_unmagnetized
 from magtense_cyl.solids import (
     Body,
+    Winding,
     are,
     rotation_matrices,
+    solid_of,
 )
+from magtense_cyl.solids.protocol import Cylindrical
 from magtense_cyl.tiles import Tiles, forms, take
 
 _BLOCK = 1 << 14
 """Tile-point pairs that are rotated at a time, so that no second tensor is needed."""
+
+
+def _check_has_tensor(tiles: Tiles) -> None:
+    kind = tiles.tile_type
+    lacking = are(kind, Cylindrical) | (are(kind, Winding) & (kind != TileType.COIL))
+    for i in np.flatnonzero(lacking)[:1]:
+        raise TileError(
+            f"tile {i}: tile_type {kind[i]}, the {solid_of(kind[i]).name}, has no tensor in "
+            "MagTense's form; use field_tensor, or get_H_field without a tensor"
+        )
 
 
 def _has_local_frame(tiles: Tiles) -> NDArray[np.bool_]:
@@ -54,6 +68,7 @@ def demag_tensor(
     progress: bool = False,
 ) -> Array:
     """N of shape (n, ..., 3, 3) for points of shape (..., 3)."""
+    _check_has_tensor(tiles)
     segments = tiles.tile_type == TileType.SEGMENT
     points, leading = vector_rows(pts, "points")
     boxes = None if obs_size is None else box_rows(obs_size, leading)
@@ -72,6 +87,7 @@ def field_from_tensor(
 ) -> Array:
     """H of shape (..., 3) from a result of `demag_tensor` and the tiles' present `M` and `rot`."""
     Sources.from_tiles(tiles)  # refuses invalid tiles, as a call without a tensor does
+    _check_has_tensor(tiles)
     warn_if_unmagnetized(tiles)
     points, leading = as_points(pts)
     n, m = len(tiles.M), len(points)

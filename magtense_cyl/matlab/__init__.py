@@ -5,6 +5,7 @@ stand for Matlab's `[]`, a row or column vector is returned as a 1-D array, and 
 come as a tuple. Counts such as `nTiles` may be left out, and are checked when given.
 """
 
+from magtense_cyl.matlab.comparison import calculate_relative_integral_error
 from magtense_cyl.matlab.fields import (
     getHFromTiles_mex,
     getHMagTense,
@@ -14,6 +15,7 @@ from magtense_cyl.matlab.fields import (
 from magtense_cyl.matlab.force import getMagForce_mex
 from magtense_cyl.matlab.iteration import IterateMagnetization, IterateMagnetization_mex
 from magtense_cyl.matlab.plots import (
+    MagTenseTilesPlot,
     cube_plot,
     getFigure,
     plotCircPiece,
@@ -30,6 +32,7 @@ from magtense_cyl.matlab.state_functions import (
     getStateFunctionSoftIron,
 )
 from magtense_cyl.matlab.tiles import (
+    DefaultMagTile,
     MagTenseTilesUtil,
     copyStruct,
     getDefaultMagTile,
@@ -38,17 +41,21 @@ from magtense_cyl.matlab.tiles import (
     getRotationMatrices,
     getSpheroidRotAngles,
     refineTiles,
+    struct,
 )
 from magtense_cyl.structs import MagTile, StructArray, as_tiles, to_structs
 
 __all__ = [
+    "DefaultMagTile",
     "IterateMagnetization",
     "IterateMagnetization_mex",
+    "MagTenseTilesPlot",
     "MagTenseTilesUtil",
     "MagTile",
     "MakeMH_Fe_const_mur",
     "StructArray",
     "as_tiles",
+    "calculate_relative_integral_error",
     "copyStruct",
     "cube_plot",
     "getDefaultMagStatStateFunction",
@@ -71,6 +78,7 @@ __all__ = [
     "plotTetrahedron",
     "plotTiles",
     "refineTiles",
+    "struct",
     "surf_and_con",
     "to_structs",
 ]

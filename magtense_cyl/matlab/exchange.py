@@ -7,13 +7,13 @@ matrix per field with a column per tile, which is far quicker to write than a st
 
 import re
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from magtense_cyl import matlab
-from magtense_cyl.files.mat import read_mat, write_mat
+from magtense_cyl.matlab import surfaces
 from magtense_cyl.matlab.iteration import iterated
 from magtense_cyl.matlab.tiles import refinement_counts
 from magtense_cyl.physics.refinement import refine
@@ -56,6 +56,12 @@ def _drawing(tiles: TilesLike) -> dict[str, Any]:
     }
 
 
+def _faces(tile: TilesLike) -> tuple[dict[str, Any], Any]:
+    tile = as_tiles(tile)
+    faces = surfaces.named_faces(tile)
+    return {name: quads.reshape(-1, 3) for name, quads in faces.items()}, tile.color
+
+
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "IterateMagnetization_mex": lambda *args: _columns(iterated(*args)),
     "MakeMH_Fe_const_mur": lambda mur, Ms: vars(matlab.MakeMH_Fe_const_mur(mur, Ms)),
@@ -68,6 +74,10 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "getVolume": matlab.MagTenseTilesUtil.getVolume,
     "refineTiles": _refined,
     "drawing": _drawing,
+    "faces": _faces,
+    "arrow": lambda *args: surfaces.arrow(*args).reshape(-1, 3),
+    "rotateVertices": surfaces.rotateVertices,
+    "calculate_relative_integral_error": matlab.calculate_relative_integral_error,
 }
 """All that a request can call."""
 
@@ -85,12 +95,11 @@ def _counted_from_one(message: object) -> str:
     return re.sub(r"\btile (\d+)", lambda found: f"tile {int(found[1]) + 1}", text)
 
 
-def answer(request: str, reply: str) -> None:
-    """Call the function that the file `request` names, and write the file `reply`."""
-    variables = read_mat(request)
+def reply_to(variables: Mapping[str, Any]) -> dict[str, Any]:
+    """Call the function that a request names, and return the variables of the reply."""
     if not np.array_equal(variables.get("version", ()), [[VERSION]]) or "args" not in variables:
         raise ValueError(
-            f"{request} is not a request of version {VERSION}; "
+            f"this is not a request of version {VERSION}; "
             "matlab_compat and the Python package must come from the same release"
         )
     name = as_text(variables.get("name"))
@@ -103,11 +112,8 @@ def answer(request: str, reply: str) -> None:
         except (ValueError, TypeError) as error:
             raise ValueError(_counted_from_one(error)) from None
     texts = [_counted_from_one(with_field_names(str(warning.message))) for warning in caught]
-    write_mat(
-        reply,
-        {
-            "results": _cell(result if isinstance(result, tuple) else [result]),
-            "warningIds": _cell([f"magtense_cyl:{w.category.__name__}" for w in caught]),
-            "warningTexts": _cell([text.encode("ascii", "replace").decode() for text in texts]),
-        },
-    )
+    return {
+        "results": _cell(result if isinstance(result, tuple) else [result]),
+        "warningIds": _cell([f"magtense_cyl:{w.category.__name__}" for w in caught]),
+        "warningTexts": _cell([text.encode("ascii", "replace").decode() for text in texts]),
+    }

@@ -16,28 +16,45 @@ from magtense_cyl.solids import (
 )
 from magtense_cyl.structs import TilesLike, as_tiles
 from magtense_cyl.structs.messages import field_names
+from magtense_cyl.structs.values import is_empty
 
 
 def _points(pts: Any, nPts: Any) -> Array:
+    """nPts x 3, or any other shape that lists all x, all y, all z in Matlab's order."""
     points = numbers("pts", pts)
-    if points.size in (0, 3):
-        points = points.reshape(-1, 3)
     if points.ndim != 2 or points.shape[1] != 3:
-        raise ValueError(f"pts must be nPts x 3, one point a row, not of shape {points.shape}")
+        is_flat = points.squeeze().ndim == 1 or not points.size
+        is_transposed = points.ndim == 2 and len(points) == 3
+        if points.size % 3 or (not is_flat and (is_transposed or is_empty(nPts))):
+            raise ValueError(
+                "pts must be nPts x 3, one point a row, or flat with all x, all y and all z, "
+                f"not of shape {points.shape}"
+            )
+        points = points.reshape(-1, 3, order="F")
     check_count("nPts", nPts, len(points), "points")
     return points
 
 
-def _field(tiles: TilesLike, points: Array, nTiles: Any = None) -> Array:
+def _field(tiles: TilesLike, points: Array, nTiles: Any = None, boxes: Any = None) -> Array:
     tiles = as_tiles(tiles)
     check_count("nTiles", nTiles, len(tiles), "tiles")
     with field_names():
-        return H_field(tiles, points)
+        return H_field(tiles, points, obs_size=boxes)
 
 
-def getHFromTiles_mex(tiles: TilesLike, pts: Any, nTiles: Any = None, nPts: Any = None) -> Array:
-    """H in A/m, (nPts, 3), at the points (nPts, 3), from the tiles' `M` as it is."""
-    return _field(tiles, _points(pts, nPts), nTiles)
+def getHFromTiles_mex(
+    tiles: TilesLike, pts: Any, nTiles: Any = None, nPts: Any = None, obs_size: Any = None
+) -> Array:
+    """H in A/m, (nPts, 3), at the points (nPts, 3), from the tiles' `M` as it is.
+
+    Flat points list all x, all y, all z, as Matlab's `P(:)` and numpy's `P.ravel("F")` do.
+    `obs_size`, (nPts, 3), holds the edges of the boxes over which tiles of type 8 are averaged.
+    """
+    points = _points(pts, nPts)
+    boxes = None if is_empty(obs_size) else np.atleast_2d(numbers("obs_size", obs_size))
+    if boxes is not None and boxes.shape != points.shape:
+        raise ValueError(f"obs_size must be {len(points)} x 3, as pts is, not {boxes.shape}")
+    return _field(tiles, points, nTiles, boxes)
 
 
 def getNFromTile_mex(tile: TilesLike, pts: Any, nPts: Any = None) -> Array:

@@ -1,14 +1,20 @@
 """Plots on pyplot's current axes, as Matlab draws on its own."""
 
+from collections.abc import Callable
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
+from magtense_cyl.constants import Array
+from magtense_cyl.matlab import surfaces
 from magtense_cyl.matlab.arguments import number, numbers
+from magtense_cyl.matlab.tiles import getMagTileType, getRotationMatrices
 from magtense_cyl.plots import canvas
 from magtense_cyl.plots.tiles import draw_magnetization, draw_tiles
 from magtense_cyl.structs import TilesLike, as_tiles
 from magtense_cyl.structs.messages import field_names
+from magtense_cyl.tiles import Tiles
 
 
 def _axes_3d() -> Any:
@@ -46,37 +52,37 @@ def plotFieldArrows(tiles: TilesLike) -> Any:
     return ax
 
 
-def _plot_as(tile: TilesLike, kind: int) -> Any:
+def _as_solid(tile: TilesLike, name: str) -> Tiles:
     tile = as_tiles(tile).copy()
-    tile.tile_type[:] = kind
-    return plotTiles(tile)
+    tile.tile_type[:] = getMagTileType(name)
+    return tile
 
 
 def plotCylPiece(tile: TilesLike) -> Any:
     """Draw a tile as a cylinder segment."""
-    return _plot_as(tile, 1)
+    return plotTiles(_as_solid(tile, "cylinder"))
 
 
 def cube_plot(tile: TilesLike, order: Any = (1, 2, 3)) -> Any:
     """Draw a tile as a prism. `order` must be [1, 2, 3], the order of rotations of the field."""
     if numbers("order", order, (3,)).tolist() != [1, 2, 3]:
         raise ValueError("order must be [1, 2, 3]; any other would not show where the tile is")
-    return _plot_as(tile, 2)
+    return plotTiles(_as_solid(tile, "prism"))
 
 
 def plotCircPiece(tile: TilesLike) -> Any:
     """Draw a tile as a circ piece."""
-    return _plot_as(tile, 3)
+    return plotTiles(_as_solid(tile, "circpiece"))
 
 
 def plotCircPieceInv(tile: TilesLike) -> Any:
     """Draw a tile as an inverted circ piece."""
-    return _plot_as(tile, 4)
+    return plotTiles(_as_solid(tile, "circpieceinv"))
 
 
 def plotTetrahedron(tile: TilesLike) -> Any:
     """Draw a tile as a tetrahedron."""
-    return _plot_as(tile, 5)
+    return plotTiles(_as_solid(tile, "tetrahedron"))
 
 
 def getFigure(cascade: Any = None, w: Any = None, h: Any = None) -> tuple[Any, Any]:
@@ -97,3 +103,57 @@ def surf_and_con(X: Any, Y: Any, Z: Any, ax: Any = None) -> tuple[Any, Any, Any,
     contours = ax.contour(x, y, z, colors="black", linewidths=0.6)
     ax.clabel(contours, fontsize="small")
     return ax.figure.colorbar(mesh, ax=ax), mesh, contours, ax
+
+
+def _patch(quads: Array, color: Any, **style: Any) -> Any:
+    ax = _axes_3d()
+    had_data = ax.has_data()
+    patch = canvas.art3d(ax).Poly3DCollection(quads, facecolor=color, linewidth=0)
+    patch.set(**style)
+    if len(quads):
+        ax.add_collection(patch, autolim=False)
+        canvas.include(ax, quads.reshape(-1, 3), had_data)
+        canvas.make_equal(ax)
+    return patch
+
+
+def _face_plotter(solid: str) -> Callable[[TilesLike], SimpleNamespace]:
+    def plot(tile: TilesLike) -> SimpleNamespace:
+        tile = _as_solid(tile, solid)
+        faces = surfaces.named_faces(tile).items()
+        return SimpleNamespace(**{name: _patch(q, tile.color[0], alpha=0.4) for name, q in faces})
+
+    return staticmethod(plot)
+
+
+class MagTenseTilesPlot:
+    """The plots of the same names, `plotCone`, and helpers.
+
+    `plotCylPiece`, `plotCircPiece`, `plotCircPieceInv`, `plotTetrahedron` and `plotCone` return
+    the patch of each face as `P1`, `P2`, ...; a cone has its base first.
+    """
+
+    plotTiles = staticmethod(plotTiles)
+    plotFieldArrows = staticmethod(plotFieldArrows)
+    cube_plot = staticmethod(cube_plot)
+    getRotationMatrices = staticmethod(getRotationMatrices)
+    rotateVertices = staticmethod(surfaces.rotateVertices)
+    plotCylPiece = _face_plotter("cylinder")
+    plotCircPiece = _face_plotter("circpiece")
+    plotCircPieceInv = _face_plotter("circpieceinv")
+    plotTetrahedron = _face_plotter("tetrahedron")
+    plotCone = _face_plotter("cone")
+
+    @staticmethod
+    def mArrow3(p1: Any, p2: Any, rot: Any, order: Any, *pairs: Any, **options: Any) -> Any:
+        """The patch of an arrow from `p1` to `p2`, turned about `p1` as by `rotateVertices`.
+
+        Options, as keywords or as pairs of name and value, are `color`, the radii `stemWidth` and
+        `tipWidth`, and properties of the patch.
+        """
+        if len(pairs) % 2:
+            raise ValueError("options come in pairs of a name and a value")
+        given = *zip(pairs[::2], pairs[1::2], strict=True), *options.items()
+        style = {name.lower().replace("facealpha", "alpha"): value for name, value in given}
+        widths = style.pop("stemwidth", None), style.pop("tipwidth", None)
+        return _patch(surfaces.arrow(p1, p2, rot, order, *widths), style.pop("color", "k"), **style)

@@ -1,12 +1,14 @@
 """Making, refining and measuring tile structs."""
 
-from typing import Any, TypeVar
+from collections.abc import Callable
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from magtense_cyl.constants import Array, MagnetType, TileType
-from magtense_cyl.errors import TileError
+from magtense_cyl.errors import TileError, warn
+from magtense_cyl.matlab import state_functions
 from magtense_cyl.matlab.arguments import numbers, one, structs, whole_number
 from magtense_cyl.physics.refinement import refine
 from magtense_cyl.solids import (
@@ -28,7 +30,10 @@ TILE_TYPES = {
     "tetrahedron": TileType.TETRAHEDRON,
     "sphere": TileType.SPHERE,
     "spheroid": TileType.SPHEROID,
+    "avgprism": TileType.AVERAGED_PRISM,
+    "cone": 9,
     "planarcoil": TileType.COIL,
+    "uniformfield": TileType.UNIFORM_FIELD,
 }
 MAGNET_TYPES = {
     "hard": MagnetType.HARD,
@@ -48,20 +53,65 @@ def copyStruct(s: _Struct) -> _Struct:
 
 
 def _look_up(what: str, name: Any, table: dict[str, Any]) -> int:
-    if (text := as_text(name)) not in table:
+    if (text := (as_text(name) or "").lower()) not in table:
         raise ValueError(f"unknown {what} {name!r}; the names are {', '.join(table)}")
     return int(table[text])
 
 
 def getMagTileType(name: str) -> int:
     """The `tileType` of 'cylinder', 'prism', 'circpiece', 'circpieceinv', 'tetrahedron',
-    'sphere', 'spheroid' or 'planarcoil'."""
+    'sphere', 'spheroid', 'avgprism', 'cone', 'planarcoil' or 'uniformfield', in either case."""
     return _look_up("tile type", name, TILE_TYPES)
 
 
 def getMagnetType(name: str) -> int:
     """The `magnetType` of 'hard', 'soft' or 'soft_const_mur'."""
     return _look_up("magnet type", name, MAGNET_TYPES)
+
+
+class DefaultMagTile(MagTile):
+    """A tile whose `tileType` and `magnetType` are set by methods, which return a changed copy.
+
+    An unknown name leaves the copy as it is, with a warning.
+    """
+
+    __module__ = "magtense_cyl.matlab"  # for pickles
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in ("tileType", "magnetType"):
+            raise AttributeError(f"{name} is read-only; use setMagTileType or setMagnetType")
+        super().__setattr__(name, value)
+
+    def _with(self, field: str, look_up: Callable[[str], int], name: str) -> Self:
+        twin = self.copy()
+        try:
+            vars(twin)[field] = look_up(name)
+        except ValueError as error:
+            warn(f"{field} is unchanged: {error}")
+        return twin
+
+    def setMagTileType(self, name: str) -> Self:
+        """A copy of that type. A uniform field is also taken out of the iteration."""
+        twin = self._with("tileType", getMagTileType, name)
+        if twin.tileType == TileType.UNIFORM_FIELD:
+            twin.inclIter = 0
+        return twin
+
+    def setMagnetType(self, name: str) -> Self:
+        """A copy that is 'Hard', 'Soft' or 'Soft_const_mur'."""
+        return self._with("magnetType", getMagnetType, name)
+
+    def getMagTileType(self) -> str:
+        """The capitalised name of the type."""
+        for name, kind in TILE_TYPES.items():
+            if kind == self.tileType:
+                return name.capitalize()
+        raise TileError(f"tileType {self.tileType} has no name in MagTense")
+
+
+def struct(tiles: TilesLike) -> StructArray:
+    """Plain structs with the fields of the tiles."""
+    return to_structs(tiles)
 
 
 def refinement_counts(tiles: Tiles, res: Any) -> NDArray[np.int64]:
@@ -85,10 +135,14 @@ def refineTiles(tiles: TilesLike, res: Any) -> StructArray:
     """Each tile replaced by equal parts that keep its other fields, z running fastest.
 
     The struct `res` gives `nr`, `ntheta`, `nz` for cylinder segments, `nx`, `ny`, `nz` along the
-    local axes for prisms, and `nz` for circ pieces. Other solids stay whole.
+    local axes for prisms, and `nz` for circ pieces. Other solids stay whole. The parts of
+    `DefaultMagTile` objects are such objects.
     """
-    tiles = as_tiles(tiles)
-    return to_structs(refine(tiles, refinement_counts(tiles, res)))
+    given, tiles = tiles if isinstance(tiles, list | tuple) else [tiles], as_tiles(tiles)
+    parts = to_structs(refine(tiles, refinement_counts(tiles, res)))
+    if any(isinstance(tile, DefaultMagTile) for tile in given):
+        return StructArray(DefaultMagTile(**vars(part)) for part in parts)
+    return parts
 
 
 def getRotationMatrices(ang: Any) -> list[Array]:
@@ -117,7 +171,13 @@ def getSpheroidRotAngles(tile: TilesLike) -> tuple[Array, Array]:
 
 
 class MagTenseTilesUtil:
-    """Measures of tiles, for every solid."""
+    """Measures of tiles, for every solid, and the functions for types and state functions."""
+
+    getMagTileType = staticmethod(getMagTileType)
+    getMagnetType = staticmethod(getMagnetType)
+    getDefaultMagStatStateFunction = staticmethod(state_functions.getDefaultMagStatStateFunction)
+    getStateFunctionSoftIron = staticmethod(state_functions.getStateFunctionSoftIron)
+    MakeMH_Fe_const_mur = staticmethod(state_functions.MakeMH_Fe_const_mur)
 
     @staticmethod
     def getVolume(tiles: TilesLike) -> Array:

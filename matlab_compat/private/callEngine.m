@@ -1,34 +1,52 @@
 function varargout = callEngine(name, varargin)
-%CALLENGINE Call a function of the Python package, through two .mat files in a new folder.
-%   Its errors and warnings become errors and warnings here.
-folder = tempname();
-[made, message] = mkdir(folder);
-if ~made || ~isempty(message)
-    error('magtense_cyl:engine', 'cannot make the temporary folder %s: %s', folder, message);
-end
-cleanup = onCleanup(@() removeFolder(folder));
-requestFile = [folder, filesep, 'request.mat'];
-replyFile = [folder, filesep, 'reply.mat'];
+%CALLENGINE Call a function in the table of the Python package's matlab/exchange.py.
+%   Its errors and warnings become errors and warnings here. The engine that answers stays
+%   alive for the next call where it can; elsewhere Python is started for each call.
+persistent idle unable
+mlock();  % or the `clear all` that starts most scripts would end the engine
 
 request.version = 1;
 request.name = name;
 request.args = cellfun(@plain, varargin, 'UniformOutput', false);
-save(requestFile, '-v6', '-struct', 'request');
-
 [program, options] = findEngine();
-[status, output] = runProgram(program, [options, ' matlab'], {requestFile, replyFile});
-reason = regexp(output, 'magtense-cyl: error: ([^\r\n]*)', 'tokens', 'once');
-if ~isempty(reason)
-    error('magtense_cyl:error', '%s', reason{1});
-elseif status ~= 0 || exist(replyFile, 'file') ~= 2
-    error('magtense_cyl:engine', ['running %s failed with status %d:\n%s\n', ...
-        'Set the environment variable MAGTENSE_CYL_PYTHON to a Python that has magtense-cyl.'], ...
-        program, status, strtrim(output));
+settings = {program, getenv('PATH'), getenv('PYTHONPATH'), getenv('OMP_NUM_THREADS'), ...
+    getenv('MAGTENSE_CYL_ISA')};
+settings = sprintf('%s\n', settings{:});
+
+% During a call only this variable holds the engine. Ctrl-C destroys it, which ends the engine,
+% so the answer that is under way has nowhere to go.
+engine = idle;
+idle = [];
+reply = [];
+if ~ispc && ~strcmp(getenv('MAGTENSE_CYL_ENGINE'), 'once') && ~strcmp(unable, settings)
+    if ~isempty(engine) && strcmp(engine.settings, settings)
+        reply = askEngine(engine, request, true);
+    end
+    if isempty(reply)
+        engine = startEngine(program, options);
+        engine.settings = settings;
+        [reply, begun] = askEngine(engine, request, false);
+        if isempty(reply) && begun
+            error('magtense_cyl:engine', ['Python ended during %s; it may have run out of ', ...
+                'memory. The next call starts it again.'], name);
+        end
+    end
+    if isempty(reply)
+        reply = runOnce(program, options, request);
+        unable = settings;
+    else
+        idle = engine;
+    end
+else
+    reply = runOnce(program, options, request);
 end
 
-reply = load(replyFile);
-for k = 1:numel(reply.warningIds)
-    warning(reply.warningIds{k}, '%s', reply.warningTexts{k});
+if isfield(reply, 'failure')
+    error('magtense_cyl:error', '%s', reply.failure);
+elseif isfield(reply, 'warningIds')
+    for k = 1:numel(reply.warningIds)
+        warning(reply.warningIds{k}, '%s', reply.warningTexts{k});
+    end
 end
 varargout = reply.results;
 end
@@ -48,11 +66,4 @@ elseif ischar(value) || isa(value, 'string')
 else
     value = ['<', class(value), '>'];
 end
-end
-
-function removeFolder(folder)
-if isOctave()
-    confirm_recursive_rmdir(false, 'local');
-end
-[~] = rmdir(folder, 's');
 end

@@ -8,10 +8,7 @@ if bodies
     [colors, ~, group] = unique(drawing.colors, 'rows');
     for k = 1:size(colors, 1)
         corners = drawing.corners(repelem(group(:) == k, 4, 1), :);
-        quads = reshape(1:size(corners, 1), 4, []).';
-        % Octave's gnuplot toolkit fills only triangles.
-        patch('Vertices', corners, 'Faces', [quads(:, [1 2 3]); quads(:, [1 3 4])], ...
-            'FaceColor', colors(k, :), 'FaceAlpha', 0.4, 'EdgeColor', 'none');
+        drawQuads(corners, colors(k, :), 'FaceAlpha', 0.4);
     end
     outline = num2cell(drawing.outline, 1);
     line(outline{:}, 'Color', [0.2 0.2 0.2]);

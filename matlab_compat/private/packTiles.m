@@ -7,8 +7,13 @@ if isempty(tiles)
     tiles = [];
     return
 end
-needed = setdiff(fieldnames(getDefaultMagTile()), {'rot_axis', 'ax', 'bdryCdts'});
-extra = setdiff(fieldnames(tiles), needed);
+unused = {'rot_axis', 'ax', 'bdryCdts'};
+tiles = rmfield(tiles, unused(isfield(tiles, unused)));
+extra = fieldnames(tiles);
+extra = extra(~isfield(getDefaultMagTile(), extra));
+if isempty(fieldnames(tiles))
+    [tiles.r0] = deal(0);  % a struct without fields cannot be read
+end
 for k = 1:numel(extra)
     marks = cell(size(tiles));
     marks(~cellfun('isempty', {tiles.(extra{k})})) = {1};

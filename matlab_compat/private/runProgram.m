@@ -1,7 +1,8 @@
-function [status, output] = runProgram(program, options, paths)
+function [status, output] = runProgram(program, options, paths, launch)
 %RUNPROGRAM Run PROGRAM with the fixed text OPTIONS and then the cell PATHS as arguments.
 %   The paths never stand in the command. They are put in environment variables, which the
 %   shell expands once and inside quotes, so no character in them is read as syntax.
+%   LAUNCH, if given, is a format that the command is put into.
 values = [{program}, paths];
 names = cell(size(values));
 words = cell(size(values));
@@ -14,7 +15,9 @@ for k = 1:numel(values)
     end
 end
 command = strjoin([words(1), {options}, words(2:end)], ' ');
-if ispc
+if nargin > 3
+    command = sprintf(launch, command);
+elseif ispc
     % cmd.exe drops the outer quotes of a command that starts with one.
     command = ['cd . && ', command];
 end

@@ -1,8 +1,10 @@
 function row = tileRow(tiles)
-%TILEROW A struct array, or a cell of them, as one 1 x n struct array.
+%TILEROW A struct array, DefaultMagTile objects, or a cell of them, as one 1 x n struct array.
 %   A field that only some of the structs have is [] in the others.
 if isstruct(tiles)
     row = reshape(tiles, 1, []);
+elseif isa(tiles, 'DefaultMagTile')
+    row = struct(tiles);
 elseif isempty(tiles)
     row = repmat(getDefaultMagTile(), 1, 0);
 elseif iscell(tiles)
@@ -10,8 +12,8 @@ elseif iscell(tiles)
     parts = parts(~cellfun('isempty', parts));
     row = joined(parts);
 else
-    error('magtense_cyl:input', 'tiles must be a struct array or a cell of structs, not %s', ...
-        class(tiles));
+    error('magtense_cyl:input', ...
+        'tiles must be a struct array, DefaultMagTile objects or a cell of them, not %s', class(tiles));
 end
 end
 

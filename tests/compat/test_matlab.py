@@ -46,8 +46,8 @@ def test_type_numbers():
     names = "cylinder prism circpiece circpieceinv tetrahedron sphere spheroid planarcoil"
     assert [ml.getMagTileType(name) for name in names.split()] == [1, 2, 3, 4, 5, 6, 7, 101]
     assert [ml.getMagnetType(name) for name in ("hard", "soft", "soft_const_mur")] == [1, 2, 3]
-    with pytest.raises(ValueError, match="unknown tile type 'Prism'; the names are cylinder, pri"):
-        ml.getMagTileType("Prism")
+    with pytest.raises(ValueError, match="unknown tile type 'cube'; the names are cylinder, pri"):
+        ml.getMagTileType("cube")
 
 
 def test_field_of_a_sphere_with_and_without_counts():

@@ -1,4 +1,4 @@
-"""The .m files under GNU Octave. Each script of tests/octave asserts for itself."""
+"""The .m files under GNU Octave. Each script in octave/ asserts for itself."""
 
 import os
 import re
@@ -54,7 +54,8 @@ def octave(script, folder, compat=COMPAT, **variables):
 
 def test_both_languages_have_the_same_functions():
     python_only = {"MagTile", "StructArray", "as_tiles", "to_structs"}
-    assert {path.stem for path in COMPAT.glob("*.m")} == set(matlab.__all__) - python_only
+    files = [*COMPAT.glob("*.m"), *COMPAT.glob("@*/Default*.m"), *COMPAT.glob("@*/struct.m")]
+    assert {path.stem for path in files} == set(matlab.__all__) - python_only
 
 
 def test_no_syntax_that_only_octave_has():
@@ -94,7 +95,7 @@ def test_examples_agree_in_both_languages(python_examples, tmp_path):
 
 
 @needs_octave
-@pytest.mark.parametrize("script", ["results", "messages", "drawing"])
+@pytest.mark.parametrize("script", ["results", "messages", "drawing", "classes"])
 def test_script(script, tmp_path):
     (tmp_path / "numpy.py").write_text("raise SystemExit('a file in the working folder was run')")
     assert octave(script, tmp_path).endswith("passed\n")

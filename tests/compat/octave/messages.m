@@ -6,7 +6,7 @@ fail('IterateMagnetization(struct(''color'', ''100%s\n''))', 'tile 1: color is '
 fail('getHFromTiles_mex(struct(''r0'', @sin), [2 0 0])', 'tile 1: r0 .*function_handle');
 fail('getHFromTiles_mex(ball, [2 0 0; NaN 0 0])', 'pts\(2, :\)');
 fail('getHFromTiles_mex(5, [2 0 0])', 'tiles must be a struct');
-fail('getMagTileType(''Prism'')', 'the names are cylinder, prism');
+fail('getMagTileType(''prisms'')', 'the names are cylinder, prism');
 
 lastwarn('');
 assert(getHFromTiles_mex(ball, [2 0 0], int32(1), int32(1)), [0 0 0]);

@@ -1,0 +1,4 @@
+function disp(tiles)
+%DISP Show the properties.
+disp(asStructs(tiles));
+end

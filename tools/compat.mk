@@ -1,0 +1,4 @@
+.PHONY: bench-matlab
+bench: bench-matlab
+bench-matlab: .venv/with-bench
+	$(BIN)/python benchmarks/matlab_calls.py
