@@ -15,6 +15,8 @@ def renamed(**today: str) -> Callable[[_Function], _Function]:
     def decorate(function: _Function) -> _Function:
         @functools.wraps(function)
         def wrapper(*args: Any, **keywords: Any) -> Any:
+            if not keywords:
+                return function(*args)
             older = {today[old]: keywords.pop(old) for old in today if old in keywords}
             return function(*args, **keywords, **older)
 
