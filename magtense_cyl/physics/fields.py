@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from magtense_cyl.constants import MU0, Array
-from magtense_cyl.engine.arrays import box_rows, check_memory, check_out, vector_rows
+from magtense_cyl.engine.arrays import as_points, box_rows, check_memory, check_out, vector_rows
 from magtense_cyl.engine.evaluate import run_locally, small_field
 from magtense_cyl.engine.job import FELL_BACK, ON_EDGE, Flags, Job, Quantity
 from magtense_cyl.engine.schedule import worker_count
 from magtense_cyl.engine.sources import Sources
 from magtense_cyl.errors import EdgeWarning, FallbackWarning, TileError, warn
 from magtense_cyl.physics.omissions import warn_if_unmagnetized
+from magtense_cyl.physics.solved import Solved
 from magtense_cyl.solids import (
     SOLIDS,
 )
@@ -24,7 +25,7 @@ _FIELDS = Quantity.H, Quantity.B
 
 
 def H_field(
-    tiles: TilesLike,
+    tiles: TilesLike | Solved,
     points: ArrayLike,
     method: str = "auto",
     *,
@@ -40,7 +41,7 @@ def H_field(
     it is finite and an `EdgeWarning` counts such points.
 
     Args:
-        tiles: A `Tiles`, or Matlab-style structs.
+        tiles: A `Tiles`, Matlab-style structs, or a `Solution`.
         points: In metres, of shape (..., 3). The result has the same shape.
         method: "auto" for the tuned kernels, "paper" for the published formulas on segments.
         workers: Threads; by default `OMP_NUM_THREADS`, or else all usable cores. With an
@@ -54,7 +55,7 @@ def H_field(
 
 
 def B_field(
-    tiles: TilesLike,
+    tiles: TilesLike | Solved,
     points: ArrayLike,
     method: str = "auto",
     *,
@@ -71,7 +72,7 @@ def B_field(
 
 
 def H_gradient(
-    tiles: TilesLike,
+    tiles: TilesLike | Solved,
     points: ArrayLike,
     method: str = "auto",
     *,
@@ -130,7 +131,7 @@ def accept(given: TilesLike) -> tuple[Tiles, Sources]:
 
 def compute(
     quantity: Quantity,
-    tiles: TilesLike,
+    tiles: TilesLike | Solved,
     points: ArrayLike,
     method: str = "auto",
     workers: int | None = None,
@@ -151,6 +152,17 @@ def compute(
         field = small_field(tiles, points, quantity is not _FIELDS[0])
         if field is not None:
             return np.asfortranarray(field) if order == "F" and field.ndim == 2 else field
+    if isinstance(tiles, Solved):
+        if not quantity.summed or method != "auto" or not (obs_size is executor is None):
+            raise ValueError("a Solution has no tensor, and takes no method, obs_size or executor")
+        rows, leading = as_points(points)
+        field = tiles._field(quantity, rows, workers, progress)
+        field = field.reshape(*leading, *field.shape[1:])
+        if out is None:
+            return field
+        check_out(out, field.shape, rows)
+        out[...] = field
+        return out
     tiles, sources = accept(tiles)
     if quantity is Quantity.GRADIENT:
         _check_has_gradient(tiles, method)
