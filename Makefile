@@ -1,17 +1,29 @@
-# Every target does its own set-up, in .venv, or for `dev` and `quick` in .venv-dev.
+# Every target does its own set-up: build tools in .venv-build, the package in .venv, and for
+# `dev` and `quick` both in .venv-dev.
 PYTHON ?= python3
 MAGTENSE_PYTHON ?= python3.12
 BIN := .venv/bin
 DEV := .venv-dev/bin
+BUILD := .venv-build/bin
+WITH_TOOLS := PATH="$(CURDIR)/$(BUILD):$$PATH"
 SOURCES := pyproject.toml meson.build meson.options \
 	$(shell find fortran magtense_cyl -type f -not -path '*/__pycache__/*')
 # The instruction set of the editable install: baseline, avx2, avx512 or all. The last choice stays.
 ISA ?= $(or $(patsubst .venv-dev/editable-%,%,$(wildcard .venv-dev/editable-*)),all)
 ALL_ISAS := baseline,avx2,avx512
 export PIP_DISABLE_PIP_VERSION_CHECK = 1
+# Extras are installed without byte code, and compile the modules that they use on first import.
+unexport PYTHONDONTWRITEBYTECODE
+REPAIR := $(if $(filter Darwin,$(shell uname)),delocate-wheel,auditwheel repair)
+PYTEST := pytest -q -n auto --dist loadfile
 
-.PHONY: verify dev quick test lint docs pytest exhaustive checked packages bench bench-magtense clean FORCE
+.PHONY: verify dev quick test lint docs pytest exhaustive checked wheel packages cross oldest \
+	bench bench-magtense clean FORCE
+# Two runs of pip must not write to one environment, so only `make test` works side by side.
+ifndef SIDE_BY_SIDE
 .NOTPARALLEL:
+endif
+TOGETHER := SIDE_BY_SIDE=1 --no-print-directory $(if $(filter output-sync,$(.FEATURES)),-Otarget)
 
 # The paper's two cases. FEM=folder adds the COMSOL comparison.
 verify: .venv/with-plot
@@ -25,7 +37,11 @@ dev: .venv-dev/editable-$(ISA)
 quick: dev
 	OPENBLAS_NUM_THREADS=1 $(DEV)/pytest -q -n auto -m "not slow and not exhaustive"
 
-test: lint docs packages checked pytest
+test: .venv-build/repair
+	$(MAKE) -j2 $(TOGETHER) build/wheel/built .venv/needs-test+lint+docs
+	touch .venv/needs-test .venv/needs-lint .venv/needs-docs
+	$(MAKE) -j2 $(TOGETHER) packages checked lint docs
+	$(MAKE) --no-print-directory pytest
 
 lint: .venv/with-lint .venv/with-test
 	$(BIN)/ruff check .
@@ -39,20 +55,49 @@ docs: .venv/with-docs
 
 # Against the installed wheel.
 pytest: .venv/with-test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/$(PYTEST)
 
 exhaustive: .venv/with-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto -m exhaustive
 
-# The kernels' tests again, on a build with bounds checks.
+# The kernels' tests again, on a build with bounds checks and no real wider than double. Of the slow
+# ones, these reach the hard regimes for little high-precision arithmetic.
+HARD := no_step or every_rule or test_extruded_laws or test_random_tensors or test_tetrahedron \
+	or (any_proportions and 1e-06) or (test_ellipsoid and (needle or leaf or step))
 checked: .venv/with-test
 	rm -rf build/checked
-	$(BIN)/pip install -q --no-deps --target build/checked -Csetup-args=-Dchecked=true .
-	OPENBLAS_NUM_THREADS=1 PYTHONPATH=build/checked $(BIN)/pytest -q -n auto --dist loadfile \
-		-rfE -m "not slow and not exhaustive" tests/solids tests/engine
+	$(WITH_TOOLS) pip install -q --no-build-isolation --no-deps --no-compile \
+		--target build/checked -Cbuild-dir=build/meson-checked -Csetup-args=-Dchecked=true .
+	OPENBLAS_NUM_THREADS=1 PYTHONPATH=build/checked $(BIN)/$(PYTEST) -rfE \
+		-k "not slow or $(HARD)" tests/solids tests/engine
 
-packages: .venv/with-test
-	tools/check-packages .venv build/wheel/*.whl
+# A wheel in dist/ that carries the Fortran runtime.
+wheel: build/wheel/built .venv-build/repair
+	rm -f dist/magtense_cyl-*.whl
+	$(WITH_TOOLS) $(REPAIR) --wheel-dir dist build/wheel/*.whl 2>build/repair.log \
+		|| { cat build/repair.log; exit 1; }
+	@ls dist/magtense_cyl-*.whl
+
+packages: wheel
+	tools/check-packages .venv-build dist/magtense_cyl-*.whl
+
+# The kernels on aarch64 under qemu-user, and built by MinGW under Wine. It needs Debian or Ubuntu.
+cross: .venv/with-test
+	tools/system-packages $(PYTHON) cross
+	PATH="$(CURDIR)/$(BIN):$$PATH" pytest -q tools/cross
+
+# The tests on the oldest versions that pyproject.toml allows. SLOW=1 adds the slow ones.
+oldest: .venv-oldest/ready build/wheel/built
+	.venv-oldest/bin/pip install -q --no-deps --force-reinstall build/wheel/*.whl
+	$(if $(SLOW),,@echo "Leaving out the slow tests; SLOW=1 adds them")
+	OPENBLAS_NUM_THREADS=1 .venv-oldest/bin/$(PYTEST) $(if $(SLOW),,-m "not slow and not exhaustive")
+
+# magpylib, which some tests compare with, needs a newer scipy than we do.
+.venv-oldest/ready: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-oldest
+	$(PYTHON) tools/requirements --oldest test | grep -v ^magpylib >.venv-oldest/requirements.txt
+	.venv-oldest/bin/pip install -q --no-compile --prefer-binary -r .venv-oldest/requirements.txt
+	touch $@
 
 # Against magpylib, and against MagTense once `make bench-magtense` has installed it (3 GB).
 bench: .venv/with-bench
@@ -65,20 +110,41 @@ bench-magtense: .venv-magtense/ready bench
 	.venv-magtense/bin/pip install -q magtense==3.0.1
 	touch $@
 
-.venv/ready:
+.venv/ready: pyproject.toml
 	tools/system-packages $(PYTHON)
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install -q 'pip>=23.1'
+	$(PYTHON) tools/requirements >.venv/core.txt
+	$(BIN)/pip install -q -r .venv/core.txt
 	touch $@
 
-.venv/installed: .venv/ready $(SOURCES)
+.venv-build/ready: pyproject.toml
+	tools/system-packages $(PYTHON)
+	$(PYTHON) -m venv .venv-build
+	$(BUILD)/pip install -q --no-compile 'pip>=25' 'meson-python>=0.18' ninja 'numpy>=2' build
+	touch $@
+
+.venv-build/repair: .venv-build/ready
+	$(BUILD)/pip install -q --no-compile \
+		$(if $(filter auditwheel,$(REPAIR)),'auditwheel>=6.3' patchelf,delocate)
+	touch $@
+
+build/wheel/built: .venv-build/ready $(SOURCES)
 	rm -rf build/wheel
-	$(BIN)/pip wheel -q --no-deps --wheel-dir build/wheel .
+	$(WITH_TOOLS) pip wheel -q --no-build-isolation --no-deps --wheel-dir build/wheel \
+		-Cbuild-dir=build/meson -Csetup-args=-Dinstruction_sets=$(ALL_ISAS) .
+	touch $@
+
+.venv/installed: build/wheel/built | .venv/ready
 	$(BIN)/pip install -q --no-deps --force-reinstall build/wheel/*.whl
 	touch $@
 
-.venv/with-%: pyproject.toml | .venv/installed
-	$(BIN)/pip install -q "$$(echo build/wheel/*.whl)[$*]"
+.venv/with-%: .venv/needs-% | .venv/installed
+	touch $@
+
+.PRECIOUS: .venv/needs-%
+.venv/needs-%: .venv/ready
+	$(PYTHON) tools/requirements $(subst +, ,$*) >.venv/$*.txt
+	$(BIN)/pip install -q --no-compile -r .venv/$*.txt
 	touch $@
 
 .venv-dev/ready:
@@ -95,6 +161,6 @@ bench-magtense: .venv-magtense/ready bench
 	touch $@
 
 clean:
-	rm -rf .venv .venv-dev .venv-magtense build results
+	rm -rf .venv .venv-build .venv-dev .venv-magtense .venv-oldest build dist results
 
 include $(wildcard tools/*.mk)

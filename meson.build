@@ -16,7 +16,15 @@ add_project_arguments('-frecursive', '-fstack-arrays', '-fno-semantic-interposit
                       language: 'fortran')
 if get_option('checked')
   add_project_arguments('-O1', '-g', '-fcheck=bounds,do,mem,pointer', '-finit-real=snan',
-                        language: 'fortran')
+                        '-DNO_WIDE_REALS', language: 'fortran')
+endif
+
+# Python does not search PATH for a module's DLLs, so on Windows the runtime goes into each module.
+if host_machine.system() == 'windows'
+  if meson.get_compiler('c').get_argument_syntax() != 'gcc'
+    error('The C compiler must be the one that comes with gfortran: set CC=gcc')
+  endif
+  add_project_link_arguments('-static', language: ['c', 'fortran'])
 endif
 
 subdir('fortran')

@@ -9,7 +9,7 @@ from magtense_cyl import __version__
 
 def add_parser(commands: Any) -> None:
     """Register the subcommand."""
-    text = "print the version, compiler, instruction set and worker count"
+    text = "print the version, compiler, instruction set, worker count and free memory"
     commands.add_parser("info", help=text, description=text).set_defaults(run=_run)
 
 
@@ -17,6 +17,7 @@ def _run(args: argparse.Namespace) -> int:
     import numpy as np
 
     from magtense_cyl.engine import extension
+    from magtense_cyl.engine.machine import available_memory
     from magtense_cyl.engine.schedule import worker_count
 
     usable = ", ".join(extension.instruction_sets())
@@ -24,5 +25,6 @@ def _run(args: argparse.Namespace) -> int:
     print(f"compiler         {extension.load('_processor').compiler}")
     print(f"instruction set  {extension.kernels.instruction_set} (usable: {usable})")
     print(f"workers          {worker_count()}")
+    print(f"free memory      {available_memory() / 1e9:.1f} GB")
     print(f"python           {platform.python_version()}, numpy {np.__version__}")
     return 0

@@ -49,6 +49,7 @@ def threaded_field():
     return H_field(TILES, POINTS, workers=2)
 
 
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_threads_work_in_a_forked_child():
     expected = threaded_field()
@@ -73,6 +74,7 @@ def test_a_progress_bar_only_on_request(capsys):
     assert "100%" in capsys.readouterr().err
 
 
+@pytest.mark.skipif(not hasattr(signal, "pthread_kill"), reason="needs POSIX signals")
 @pytest.mark.parametrize("workers", [1, 2])
 def test_ctrl_c_ends_the_call_within_a_few_blocks(workers, monkeypatch, ctrl_c):
     started, run, once = [], Job.run, threading.Lock()
@@ -165,7 +167,7 @@ def test_dask_gives_the_same_numbers_when_a_worker_is_killed_midway(client, monk
     def kill_on_the_way(*arguments, **options):
         sent.append(None)
         if len(sent) == 12:
-            os.kill(pid, signal.SIGKILL)
+            os.kill(pid, getattr(signal, "SIGKILL", signal.SIGTERM))
         return submit(*arguments, **options)
 
     monkeypatch.setattr(client, "submit", kill_on_the_way)
