@@ -13,6 +13,7 @@ subdir('solids')
 subdir('driver')
 subdir('summation')
 subdir('potentials')
+subdir('iron')
 subdir('bindings')
 
 # The checked build pads to eight lanes, as AVX-512 does, so any processor can test that too.
