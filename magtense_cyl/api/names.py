@@ -1,6 +1,8 @@
 """Every public name of `magtense_cyl` itself."""
 
+from magtense_cyl.api.iron import iron, solve
 from magtense_cyl.api.iteration import iterate_magnetization
+from magtense_cyl.api.solution import Solution
 from magtense_cyl.constants import MU0
 from magtense_cyl.errors import (
     AccuracyWarning,
@@ -41,6 +43,7 @@ __all__ = [
     "H_field",
     "H_gradient",
     "MagtenseWarning",
+    "Solution",
     "TileError",
     "Tiles",
     "TilesLike",
@@ -54,6 +57,7 @@ __all__ = [
     "halbach_ring",
     "harmonics",
     "inductance",
+    "iron",
     "iterate_magnetization",
     "load_curve",
     "load_tiles",
@@ -64,5 +68,6 @@ __all__ = [
     "refine",
     "save_tiles",
     "scalar_potential",
+    "solve",
     "vector_potential",
 ]
