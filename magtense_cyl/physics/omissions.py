@@ -13,8 +13,8 @@ MAGNET_MU_R = 2
 """No magnet is more permeable than this."""
 
 
-def warn_if_unmagnetized(tiles: Tiles) -> None:
-    """Warn of magnets and iron that have no `M` yet, and of a flat coil that was given a length."""
+def warn_if_lengthened(tiles: Tiles) -> None:
+    """Warn of a flat coil that was given a length."""
     flat = are(tiles.tile_type, PlanarCoil)
     if np.count_nonzero(flat) and np.count_nonzero(flat := flat & (tiles.size[:, 2] != 0)):
         first = np.argmax(flat)
@@ -22,6 +22,11 @@ def warn_if_unmagnetized(tiles: Tiles) -> None:
             f"tile {first}: size[2] = {tiles.size[first, 2]:g} is not used, since tile_type "
             f"{tiles.tile_type[first]} is 100 turns in one plane; `coil` builds one with a length"
         )
+
+
+def warn_if_unmagnetized(tiles: Tiles) -> None:
+    """Warn of magnets and iron that have no `M` yet, and as `warn_if_lengthened` does."""
+    warn_if_lengthened(tiles)
     if tiles.M[:, 2].all():
         return
     idle = ~tiles.M.any(axis=1)
