@@ -45,6 +45,7 @@ nav:
       - reference/api.md
       - reference/magtense-api.md
       - reference/matlab-api.md
+      - Installing and platforms: reference/platforms.md
       - reference/commands.md
       - reference/conventions.md
       - reference/solids.md
