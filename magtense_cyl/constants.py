@@ -27,9 +27,12 @@ class TileType(IntEnum):
     SPHERE = 6
     SPHEROID = 7
     AVERAGED_PRISM = 8
+    CONE = 9
     ELLIPSOID = 10
     COIL = 101
     UNIFORM_FIELD = 102
+    WINDING = 201
+    CYLINDRICAL_SEGMENT = 202
     POLYHEDRON = 203
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from magtense_cyl.constants import Array, TileType
 from magtense_cyl.solids.patches import Face, arcs, parallelogram, swept
 from magtense_cyl.solids.polar import Polar, ratio
-from magtense_cyl.solids.protocol import Dimensions
+from magtense_cyl.solids.protocol import Body, Dimensions
 
 _BEYOND_ARC = 1.01
 """MagTense's point in an inverted circ piece, in radii of the arc."""
@@ -22,7 +22,7 @@ def _x_minus_sin(x: Array) -> Array:
     return tail * x**3 / 6
 
 
-class CircPiece(Polar):
+class CircPiece(Polar, Body):
     """The part inside the circle of the rectangle through the ends of the arc."""
 
     tile_type, name, cuts = TileType.CIRC_PIECE, "circ piece", ("", "", "z")

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from magtense_cyl.constants import ROUNDING, Array, Indices
-from magtense_cyl.solids.protocol import Body, Dimensions
+from magtense_cyl.solids.protocol import Dimensions, Solid
 
 
 def ratio(top: Array, bottom: Array) -> Array:
@@ -16,7 +16,7 @@ def ratio(top: Array, bottom: Array) -> Array:
     return np.divide(top, bottom, out=np.zeros_like(top), where=bottom != 0)
 
 
-class Polar(Body):
+class Polar(Solid):
     """A plane figure with an arc about the z axis, extruded along that axis."""
 
     faults: ClassVar = {

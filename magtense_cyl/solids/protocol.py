@@ -100,6 +100,10 @@ class Body(Matter):
 class Cylindrical(Matter):
     """Matter whose `M` and `u_ea` hold (radial, azimuthal, axial) parts about its own z axis."""
 
+    @abstractmethod
+    def mean_magnetization(self, d: Dimensions, M: Array) -> Array:
+        """Over each tile's volume, in the local frame."""
+
     def magnetization(self, M: Array, points: Array) -> Array:
         """The vectors at points (..., 3), in the local frame. On the axis only M[2] is left."""
         across = points[..., 0] + 1j * points[..., 1]
@@ -144,10 +148,6 @@ class Winding(Solid):
     @abstractmethod
     def conductors(self, d: Dimensions) -> list[Conductor]:
         """Those of one tile, which are in series."""
-
-    def loops(self, d: Dimensions) -> Array:
-        """The inner radii of the conductors of one tile."""
-        return np.array([conductor.r[0] for conductor in self.conductors(d)])
 
 
 class Applied(Solid):

@@ -7,18 +7,21 @@ from numpy.typing import NDArray
 
 from magtense_cyl.errors import TileError
 from magtense_cyl.solids.circ_piece import CircPiece, InvertedCircPiece
+from magtense_cyl.solids.coil import Coil
+from magtense_cyl.solids.cone import Cone
 from magtense_cyl.solids.ellipsoid import Ellipsoid, Sphere, Spheroid
 from magtense_cyl.solids.planar_coil import PlanarCoil
 from magtense_cyl.solids.polyhedron import Polyhedron
 from magtense_cyl.solids.prism import AveragedPrism, Prism
 from magtense_cyl.solids.protocol import Solid
-from magtense_cyl.solids.segment import Segment
+from magtense_cyl.solids.segment import CylindricalSegment, Segment
 from magtense_cyl.solids.tetrahedron import Tetrahedron
 from magtense_cyl.solids.uniform_field import UniformField
 
 _ALL = (
     *(Segment(), Prism(), CircPiece(), InvertedCircPiece(), Tetrahedron(), Sphere(), Spheroid()),
     *(AveragedPrism(), Ellipsoid(), PlanarCoil(), UniformField(), Polyhedron()),
+    *(Cone(), Coil(), CylindricalSegment()),
 )
 SOLIDS: dict[int, Solid] = {solid.tile_type.value: solid for solid in _ALL}
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from magtense_cyl.constants import ROUNDING, Array, TileType
 from magtense_cyl.solids.patches import Face, arcs, parallelogram, swept
 from magtense_cyl.solids.polar import Polar, ratio
-from magtense_cyl.solids.protocol import Dimensions
+from magtense_cyl.solids.protocol import Body, Cylindrical, Dimensions
 
 
 def is_closed(theta0: Any, dtheta: Any) -> Any:
@@ -17,10 +17,9 @@ def is_closed(theta0: Any, dtheta: Any) -> Any:
     return dtheta >= math.tau - ROUNDING * (abs(theta0) + dtheta / 2 + 1)
 
 
-class Segment(Polar):
+class Sector(Polar):
     """r0 ± dr/2, theta0 ± dtheta/2, z0 ± dz/2."""
 
-    tile_type, name, cuts = TileType.SEGMENT, "cylinder segment", ("r", "theta", "z")
     sample: ClassVar = {"center_pos": (0.8, 1, 0.2), "dev_center": (0.5, 0.9, 0.7)}
 
     def measure(self, d: Dimensions) -> tuple[Array, Array]:
@@ -66,3 +65,22 @@ class Segment(Polar):
 
     def unplaced(self, d: Dimensions) -> tuple[Dimensions, Array]:
         return d._replace(center_pos=d.center_pos * (1, 0, 0) + 0.0), d.center_pos[:, 1:]
+
+
+class Segment(Sector, Body):
+    """A sector that is magnetized uniformly."""
+
+    tile_type, name, cuts = TileType.SEGMENT, "cylinder segment", ("r", "theta", "z")
+
+
+class CylindricalSegment(Sector, Cylindrical):
+    """A sector whose magnetization turns with the angle, as in a radial magnet."""
+
+    tile_type, name = TileType.CYLINDRICAL_SEGMENT, "segment with cylindrical axes"
+    cuts = Segment.cuts
+
+    def mean_magnetization(self, d: Dimensions, M: Array) -> Array:
+        theta0, dtheta = d.center_pos[:, 1], d.dev_center[:, 1]
+        share = np.where(is_closed(theta0, dtheta), 0, np.sinc(dtheta / math.tau))
+        mean = self.magnetization(M, self._on_bisector(d, np.ones(len(M))))
+        return mean * np.column_stack([share, share, np.ones(len(M))])

@@ -20,7 +20,7 @@ from magtense_cyl.files.tiles import WRITERS
 from magtense_cyl.physics.fields import magnetization_at
 from magtense_cyl.physics.forces.bodies import Solids, explicit_images
 from magtense_cyl.plots import meshes
-from magtense_cyl.solids import SOLIDS, Applied, Body, Winding
+from magtense_cyl.solids import SOLIDS, Applied, Body, Cylindrical, Matter, Winding
 from magtense_cyl.tiles import ATTRIBUTES, from_arrays, geometry
 
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(24)
@@ -86,12 +86,18 @@ def test_far_field_is_that_of_a_dipole(solid):
     tiles = sample(solid, **POSE)
     moment = geometry.volumes(tiles)[0] * tiles.M[0]
     if isinstance(solid, Winding):
-        area = np.pi * (solid.loops(geometry.dimensions(tiles, 0)) ** 2).sum()
+        area = sum(
+            c.turns * np.pi * (c.r[0] ** 2 + c.r[0] * c.r[1] + c.r[1] ** 2) / 3
+            for c in solid.conductors(geometry.dimensions(tiles, 0))
+        )
         moment = Rotation.from_euler("XYZ", POSE["rot"]).apply([0, 0, area * tiles.M[0, 2]])
-    directions = Rotation.random(20, 1).apply([0, 0, 1])
+    directions, atol = Rotation.random(20, 1).apply([0, 0, 1]), 1e-9
+    if isinstance(solid, Cylindrical):  # which also has a quadrupole about its centroid
+        mean = solid.mean_magnetization(geometry.dimensions(tiles, [0]), moment[None])[0]
+        moment, atol = Rotation.from_euler("XYZ", POSE["rot"]).apply(mean), 1e-5
     dipole = (3 * (directions @ moment)[:, None] * directions - moment) / (4 * np.pi * 1e15)
     got = H_field(tiles, geometry.centroids(tiles) + 1e5 * directions)
-    assert_allclose(got, dipole, atol=1e-9 * np.abs(dipole).max())
+    assert_allclose(got, dipole, atol=atol * np.abs(dipole).max())
 
 
 @every_solid
@@ -107,7 +113,7 @@ def test_gradient_is_that_of_the_field(solid):
     assert_allclose(got, expected, atol=1e-6 * np.abs(expected).max())
 
 
-@every_body
+@over(lambda solid: geometry.volumes(sample(solid))[0] > 0)
 def test_faces_enclose_the_volume_about_the_centroid(solid):
     tiles = sample(solid, **POSE)
     points, areas = surface(tiles)
@@ -129,11 +135,23 @@ def test_field_is_that_of_the_charge_on_the_faces(solid):
     assert_allclose(H_field(tiles, where), expected, atol=1e-11 * np.abs(expected).max())
 
 
-@over(lambda solid: isinstance(solid, Body) and not solid.plain)
+@over(lambda solid: isinstance(solid, Matter) and not solid.plain)
 def test_collocation_point_is_inside(solid):
     tiles = sample(solid, **POSE)
     point = geometry.placed(tiles, lambda solid, d: solid.collocation_point(d))
-    assert_allclose(magnetization_at(tiles, point), tiles.M)
+    expected = tiles.M
+    if isinstance(solid, Cylindrical):
+        turn = Rotation.from_euler("XYZ", POSE["rot"])
+        expected = turn.apply(solid.magnetization(tiles.M, turn.inv().apply(point - tiles.offset)))
+    assert_allclose(magnetization_at(tiles, point), expected)
+
+
+@every_solid
+def test_tensor_takes_M_to_the_field(solid):
+    tiles = sample(solid, **POSE)
+    expected = H_field(tiles, points := around(tiles, 20))
+    got = field_tensor(tiles, points)[0] @ tiles.M[0]
+    assert_allclose(got, expected, atol=1e-12 * np.abs(expected).max())
 
 
 @over(lambda solid: not isinstance(solid, Applied) and not solid.plain)

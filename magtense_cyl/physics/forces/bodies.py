@@ -9,16 +9,14 @@ import numpy as np
 from magtense_cyl.constants import Array
 from magtense_cyl.engine.evaluate import Quantity, evaluate
 from magtense_cyl.engine.sources import Sources
+from magtense_cyl.physics.forces.control import CONTACT_GAP
 from magtense_cyl.physics.forces.edges import Edges, edges_of, norm
 from magtense_cyl.physics.forces.quadrature import Indices
-from magtense_cyl.solids import (
-    Applied,
-    Winding,
-    are,
-    rotation_matrices,
-)
+from magtense_cyl.physics.forces.windings import Wires
+from magtense_cyl.solids import Applied, Cylindrical, Winding, are, rotation_matrices
 from magtense_cyl.solids.patches import Face
-from magtense_cyl.tiles import Tiles, geometry, take
+from magtense_cyl.tiles import Tiles, geometry
+from magtense_cyl.tiles.motion import with_images
 
 _OVERLAP = 1e-4
 """Solids may overlap by about this share of their thickness, as rounded input makes them."""
@@ -28,23 +26,10 @@ _STENCIL = np.vstack([np.eye(3), -np.eye(3)])
 
 def explicit_images(tiles: Tiles) -> tuple[Tiles, Indices]:
     """A copy in which each mirror image is a tile, and for each row the tile that it came from."""
-    parent = np.repeat(np.arange(tiles.n), np.where(tiles.use_sym, 8, 1))
-    images = take(tiles, parent)
+    images, parent = with_images(tiles)
     for solid, rows, _ in geometry.by_solid(images):
         images.tile_type[rows] = solid.plain or solid.tile_type
     images.M[are(images.tile_type, Winding), :2] = 0
-    rows = np.flatnonzero(images.use_sym)
-    if len(rows):
-        mirrored = np.flatnonzero(tiles.use_sym).tolist()
-        pairs = [p for i in mirrored for p in geometry.mirror_images(tiles, i)]
-        signs, factor = (np.array(column) for column in zip(*pairs, strict=True))
-        # D (offset + R x) = D offset + (D R D) (D x), and angles mirror as axial vectors do.
-        images.offset[rows] *= signs
-        images.rot[rows] *= signs * signs.prod(axis=1, keepdims=True)
-        for solid, own, d in geometry.by_solid(images, images.use_sym != 0):
-            geometry.reshape(images, own, solid.mirrored(d, signs[np.searchsorted(rows, own)]))
-        images.use_sym[rows] = 0
-        images.M[rows] *= factor[:, None] * signs
     return images, parent
 
 
@@ -89,19 +74,26 @@ class Solids:
         self.centre = self.offset + self.centroid
         self.radius = np.empty(tiles.n)
         local = np.einsum("nji,nj->ni", self.frame, self.centroid)
-        self.filaments: dict[int, Array] = {}
-        """The radii of each coil's circles."""
+        self.coil, self.applied = are(tiles.tile_type, Winding), are(tiles.tile_type, Applied)
+        self.wires: dict[int, Wires] = {}
+        self.cylindrical: dict[int, Cylindrical] = {}
+        self.arc = np.zeros(tiles.n, bool)
+        """Whether each row is a coil that does not close."""
+        self.dipole = self.volume[:, None] * self.M
+        self.moment = norm(self.dipole)
+        """Were nothing to cancel. Zero for uniform fields, and for all that has no field."""
         for solid, rows, d in geometry.by_solid(tiles):
             self.radius[rows] = solid.radius(d, local[rows])
-            if isinstance(solid, Winding):
-                self.filaments |= {i: solid.loops(geometry.dimensions(tiles, i)) for i in rows}
-        self.coil, self.applied = are(tiles.tile_type, Winding), are(tiles.tile_type, Applied)
-        self.dipole = self.volume[:, None] * self.M
-        for i, radii in self.filaments.items():
-            area = math.pi * (radii**2).sum()
-            self.dipole[i] = self.M[i, 2] * area * self.frame[i, :, 2]
-        self.moment = norm(self.dipole)
-        """Zero for uniform fields, and for all that has no field."""
+            if isinstance(solid, Cylindrical):
+                self.cylindrical |= dict.fromkeys(rows.tolist(), solid)
+                mean = solid.mean_magnetization(d, self.dipole[rows])
+                self.dipole[rows] = np.einsum("nij,nj->ni", self.frame[rows], mean)
+            elif isinstance(solid, Winding):
+                for i in rows.tolist():
+                    wires = Wires(solid.conductors(geometry.dimensions(tiles, i)), self.frame[i])
+                    self.wires[i], self.arc[i] = wires, not wires.closed
+                    self.dipole[i] = self.M[i, 2] * wires.area * self.frame[i, :, 2]
+                    self.moment[i] = norm(self.dipole[i])
         self._shapes: dict[int, Shape] = {}
 
     def shape(self, i: int) -> Shape:
@@ -113,11 +105,32 @@ class Solids:
 
     def edges(self, rows: Indices, origin: Array) -> Edges | None:
         """Those of the solids among the rows, measured from `origin`."""
-        rows = rows[self.volume[rows] > 0]
-        parts = [self.shape(j).edges.moved(self.offset[j] - origin) for j in rows]
+        parts = [
+            (self.shape(j) if self.volume[j] > 0 else self.wires[j]).edges.moved(
+                self.offset[j] - origin
+            )
+            for j in rows
+            if self.volume[j] > 0 or (self.coil[j] and self.wires[j].count == 1)
+        ]
         if len(parts) < 2:
             return parts[0] if parts else None
         return Edges.join(parts).distinct(self.radius[rows].max())
+
+    def adjacent(self, i: int, rows: Indices) -> Indices:
+        """Those of the rows that may touch row i."""
+        reach = 1.01 * (self.radius[i] + self.radius[rows])
+        return rows[(norm(self.centre[rows] - self.centre[i]) < reach) & ~self.applied[rows]]
+
+    def touches(self, i: int, j: int) -> bool:
+        """Whether coil i and row j meet, as far as samples show."""
+        least, shift = CONTACT_GAP * self.radius[i], self.offset[j] - self.offset[i]
+        own = self.wires[i].grid(0)
+        if self.coil[j]:
+            theirs, met = self.wires[j].grid(0), self.wires[j].gap(own - shift).min() < least
+        else:
+            theirs = self.shape(j).edges.middle
+            met = self.field(Quantity.M, [j], own + self.offset[i]).any()
+        return bool(met or self.wires[i].gap(theirs + shift).min() < least)
 
     def edge_gap(self, i: int, j: int) -> float:
         """Roughly the least distance from the edges of either solid to the other's surface."""
@@ -137,10 +150,23 @@ class Solids:
 
     def inside(self, rows: Any, points: Array) -> Any:
         """Whether each of the points (..., 3) lies in one of the solids, not merely on it."""
-        counters = self.sources.take(rows)
-        counters = counters.with_M(np.ones((counters.n, 3)))
-        count = evaluate(Quantity.M, counters, points.reshape(-1, 3), self._workers)[0][:, 0]
+        uniform = [j for j in rows if j not in self.cylindrical]
+        count = np.zeros(points.size // 3)
+        # A cylindrical M is on its own axes, so such solids cannot be counted together.
+        for part in [uniform] * bool(uniform) + [[j] for j in rows if j in self.cylindrical]:
+            counters = self.sources.take(part).with_M(np.tile([0.0, 0.0, 1.0], (len(part), 1)))
+            count += norm(evaluate(Quantity.M, counters, points.reshape(-1, 3), self._workers)[0])
         return count.reshape(points.shape[:-1]) > 0.75
+
+    def refuse_buried(self, i: int, rows: Indices) -> None:
+        """Raise ValueError if coil i enters one of the solids `rows`, or one enters its winding."""
+        points = self.offset[i] + self.wires[i].grid(0.003)
+        for j in rows:
+            shape, within = self.shape(j), points[self.inside([j], points)]
+            depth = -self.wires[i].gap(shape.probes + (self.offset[j] - self.offset[i])).min()
+            balls = within[:, None] + shape.slack * _STENCIL
+            if depth > 3 * shape.slack or self.inside([j], balls).all(axis=1).any():
+                raise self.overlap_error(i, j)
 
     def refuse_overlap(self, i: int, rows: Indices, points: Array) -> None:
         """Raise ValueError if solid i and one of the rows share a ball about one of the points."""

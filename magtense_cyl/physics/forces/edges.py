@@ -109,7 +109,7 @@ def _straight(starts: Array, ends: Array, sharp: bool = True) -> Edges:
 
 
 def _arcs(face: Face) -> list[Edges]:
-    """The two curved sides of a patch, and the axis if it is the wall of a slender rod."""
+    """The two curved sides of a patch, the axis if it is a slender wall, and a cone's apex."""
     quarter_turn = math.pi / 2 / face.sweep[0]
     u = np.array([[0], [0.5], [0.5 + quarter_turn], [0.5 + 2 * quarter_turn]])
     end, middle, side, opposite = face.points(u, [0, 1])
@@ -119,8 +119,12 @@ def _arcs(face: Face) -> list[Edges]:
     outward, forward = ((p - centre)[real] / radius[real, None] for p in (middle, side))
     b = outward + 1j * np.cross(outward, forward)
     arcs = Edges(middle[real], 0.5 / radius[real], b, norm(end - middle)[real], real[real])
-    slender = real.all() and radius.max() < norm(centre[1] - centre[0])
-    return [arcs, _straight(centre[:1], centre[1:], sharp=False)] if slender else [arcs]
+    height, parts = norm(centre[1] - centre[0]), [arcs]
+    if radius.max() < height:
+        parts.append(_straight(centre[:1], centre[1:], sharp=False))
+    if not real.all() and height > _NOISE * radius.max():
+        parts.append(_corners(centre[~real]))
+    return parts
 
 
 def _focal_line(face: Face) -> Edges:

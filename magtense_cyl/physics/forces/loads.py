@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from magtense_cyl.constants import MU0, Array
 from magtense_cyl.engine.arrays import vector_rows
+from magtense_cyl.engine.blas import blas_threads
 from magtense_cyl.engine.progress import progress_bar
 from magtense_cyl.engine.schedule import worker_count
 from magtense_cyl.errors import AccuracyWarning, TileError, warn
@@ -13,7 +14,7 @@ from magtense_cyl.physics.forces.bodies import Solids, explicit_images
 from magtense_cyl.physics.forces.control import Outcome, checked_rtol, converge
 from magtense_cyl.physics.forces.quadrature import Indices
 from magtense_cyl.physics.forces.terms import terms_of
-from magtense_cyl.solids import Applied, Body, are
+from magtense_cyl.solids import Applied, are
 from magtense_cyl.structs import TilesLike
 from magtense_cyl.tiles import Tiles, concatenate, geometry
 
@@ -34,7 +35,7 @@ def force_torque(
     estimated error if the tolerance is not reached.
 
     Args:
-        targets: Solid tiles, with their mirror images: a `Tiles`, or Matlab-style structs.
+        targets: Magnets or coils, with their mirror images: a `Tiles`, or Matlab-style structs.
         sources: Tiles of any type.
         pivot: The point that the torque is taken about; by default the targets' centroid.
         rtol: The error allowed, relative to the norm of the force and of the torque; by default
@@ -47,7 +48,7 @@ def force_torque(
     rtol, workers = checked_rtol(rtol), worker_count(workers)
     pivots = None if pivot is None else _pivots(pivot, 1)
     targets, sources = _checked(targets, "targets: "), _checked(sources, "sources: ")
-    for solid, rows, _ in geometry.by_solid(targets, ~are(targets.tile_type, Body)):
+    for solid, rows, _ in geometry.by_solid(targets, are(targets.tile_type, Applied)):
         raise TileError(
             f"targets: tile {rows[0]}: tile_type {solid.tile_type.value}, a {solid.name}, is not a "
             "solid and can only be a source"
@@ -59,7 +60,8 @@ def force_torque(
     own = set(records[: body.n])
     others = np.array([k for k in range(body.n, len(names)) if records[k] not in own], np.intp)
     about = None if pivots is None else pivots[0] - origin
-    outcome = _load(solids, np.arange(body.n), others, about, rtol, progress)
+    with blas_threads(workers):
+        outcome = _load(solids, np.arange(body.n), others, about, rtol, progress)
     if outcome.excess > 1:
         warn(f"the force integral {_shortfall(outcome)}", AccuracyWarning)
     return outcome.value[0], outcome.value[1]
@@ -86,7 +88,7 @@ def assembly_forces(
     solids, origin = _centred(images, [f"tile {i}" for i in parent], workers)
     loads = np.zeros((2, tiles.n, 3))
     missed = {}
-    with progress_bar(progress, tiles.n, "tiles") as bar:
+    with blas_threads(workers), progress_bar(progress, tiles.n, "tiles") as bar:
         for i in range(tiles.n):
             about = None if pivots is None else pivots[i] - origin
             body, others = np.flatnonzero(parent == i), np.flatnonzero(parent != i)
@@ -145,9 +147,16 @@ def _load(
         weights = volume if volume.any() else np.ones(len(body))
         pivot = (weights / weights.sum()) @ solids.centre[body]
     applied = solids.M[others[solids.applied[others]]].sum(axis=0)
-    known = np.array([np.zeros(3), MU0 * np.cross(solids.dipole[body].sum(axis=0), applied)])
-    body, others = body[solids.moment[body] > 0], others[solids.moment[others] > 0]
-    terms = [term for i in body.tolist() for term in terms_of(solids, i, others, pivot)]
+    dipole = solids.dipole[body[~solids.arc[body]]].sum(axis=0)
+    known = np.array([np.zeros(3), MU0 * np.cross(dipole, applied)])
+    body, local = body[solids.moment[body] > 0], others[solids.moment[others] > 0]
+    # On an arc, a uniform field is a source like any other.
+    every = np.concatenate([local, others[solids.applied[others]]])
+    terms = [
+        term
+        for i in body.tolist()
+        for term in terms_of(solids, i, every if solids.arc[i] else local, pivot)
+    ]
     return converge(terms, rtol, known, progress)
 
 

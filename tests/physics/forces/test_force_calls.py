@@ -108,10 +108,9 @@ def test_an_overlap_from_rounded_input_counts_as_contact():
     assert error(F, cuboid_force(CUBE, CUBE, (0.3, 0.2, 1))) < 1e-5
 
 
-@pytest.mark.parametrize(("kind", "name"), [(101, "coil"), (102, "uniform field")])
-def test_only_solids_are_targets(pair, kind, name):
-    with pytest.raises(TileError, match=f"targets: tile 1: tile_type {kind}, a {name}, is not"):
-        force_torque(pair[0] + tile(kind, size=[1, 2, 0], M=[1, 1, 1]), pair[1])
+def test_a_uniform_field_is_no_target(pair):
+    with pytest.raises(TileError, match="targets: tile 1: tile_type 102, a uniform field, is not"):
+        force_torque(pair[0] + tile(102, M=[1, 1, 1]), pair[1])
 
 
 def test_a_bad_tile_is_named_with_its_role(pair):
