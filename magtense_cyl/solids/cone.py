@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from magtense_cyl.constants import Array, TileType
+from magtense_cyl.solids.blocks import Block, Spire
 from magtense_cyl.solids.patches import Face, arcs, swept
 from magtense_cyl.solids.protocol import Body, Dimensions
 
@@ -35,6 +36,9 @@ class Cone(Body):
 
     def stretched(self, d: Dimensions) -> tuple[Dimensions, Array]:
         return d._replace(size=np.ones_like(d.size)), d.size[:, None, [0, 0, 2]] * np.eye(3)
+
+    def blocks(self, d: Dimensions) -> list[Block]:
+        return [Spire(np.zeros(3), np.array([d.size[0], math.tau, d.size[2]]))]
 
     def rings(self, d: Dimensions) -> float:
         return 1

@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from magtense_cyl.constants import Array, TileType
+from magtense_cyl.solids.blocks import Ball, Block
 from magtense_cyl.solids.patches import Face, ellipsoid
 from magtense_cyl.solids.protocol import Body, Centred, Dimensions
 
@@ -33,6 +34,9 @@ class Ellipsoid(Centred, Body):
 
     def stretched(self, d: Dimensions) -> tuple[Dimensions, Array]:
         return d._replace(size=np.ones_like(d.size)), self.semi_axes(d.size)[:, None] * np.eye(3)
+
+    def blocks(self, d: Dimensions) -> list[Block]:
+        return [Ball.of(self.semi_axes(d.size))]
 
     def rings(self, d: Dimensions) -> float:
         return 6

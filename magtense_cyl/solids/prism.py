@@ -5,6 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from magtense_cyl.constants import Array, Indices, TileType
+from magtense_cyl.solids.blocks import Block, Box
 from magtense_cyl.solids.patches import Face, parallelogram
 from magtense_cyl.solids.protocol import Body, Centred, Dimensions
 
@@ -37,6 +38,9 @@ class Prism(Centred, Body):
 
     def stretched(self, d: Dimensions) -> tuple[Dimensions, Array]:
         return d._replace(size=np.ones_like(d.size)), d.size[:, None] * np.eye(3)
+
+    def blocks(self, d: Dimensions) -> list[Block]:
+        return [Box(-d.size / 2, d.size / 2)]
 
     def split(self, d: Dimensions, cell: Indices, counts: Indices) -> tuple[Dimensions, Array]:
         size = d.size / counts

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from magtense_cyl.constants import Array, Indices, TileType
 from magtense_cyl.errors import TileError
+from magtense_cyl.solids.blocks import Block
 from magtense_cyl.solids.patches import Face
 
 
@@ -79,6 +80,13 @@ class Solid(ABC):
     def split(self, d: Dimensions, cell: Indices, counts: Indices) -> tuple[Dimensions, Array]:
         """Part number `cell` of `counts` equal ones along `cuts`, and the shift of its origin."""
         raise TileError(f"a {self.name} cannot be cut into parts")
+
+    def blocks(self, d: Dimensions) -> list[Block]:
+        """The pieces of one tile, for the mesh of `solve`."""
+        raise TileError(
+            f"solve cannot mesh a {self.name}; build it from other solids, or freeze its M with "
+            "incl_it = 0"
+        )
 
     def explain(self, fault: int, values: Mapping[str, Any]) -> str:
         """The message for a status code, given the attributes of one tile."""

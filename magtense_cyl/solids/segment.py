@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from magtense_cyl.constants import ROUNDING, Array, TileType
+from magtense_cyl.solids.blocks import Block, Ring
 from magtense_cyl.solids.patches import Face, arcs, parallelogram, swept
 from magtense_cyl.solids.polar import Polar, ratio
 from magtense_cyl.solids.protocol import Body, Cylindrical, Dimensions
@@ -62,6 +63,13 @@ class Sector(Polar):
     def label_point(self, d: Dimensions) -> Array:
         hollow = d.center_pos[:, :1] > 0.51 * d.dev_center[:, :1]  # the centroid may be in the bore
         return np.where(hollow, self.collocation_point(d), self.measure(d)[1])
+
+    def blocks(self, d: Dimensions) -> list[Block]:
+        low, high = d.center_pos - d.dev_center / 2, d.center_pos + d.dev_center / 2
+        low[0] *= low[0] > ROUNDING * high[0]
+        if is_closed(d.center_pos[1], d.dev_center[1]):
+            high[1] = low[1] + math.tau
+        return [Ring(low, high)]
 
     def unplaced(self, d: Dimensions) -> tuple[Dimensions, Array]:
         return d._replace(center_pos=d.center_pos * (1, 0, 0) + 0.0), d.center_pos[:, 1:]

@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from magtense_cyl.constants import Array, TileType
+from magtense_cyl.solids.blocks import Block, Simplex
 from magtense_cyl.solids.patches import Face, triangle
 from magtense_cyl.solids.protocol import Body, Dimensions
 
@@ -39,6 +40,9 @@ class Tetrahedron(Body):
     def stretched(self, d: Dimensions) -> tuple[Dimensions, Array]:
         corner = np.broadcast_to(np.eye(3, 4, 1), d.vertices.shape)
         return d._replace(vertices=corner), d.vertices[..., 1:] - d.vertices[..., :1]
+
+    def blocks(self, d: Dimensions) -> list[Block]:
+        return [Simplex.of(d.vertices.T)]
 
     def mirrored(self, d: Dimensions, signs: Array) -> Dimensions:
         return d._replace(vertices=d.vertices * signs[:, :, None])

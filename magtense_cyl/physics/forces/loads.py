@@ -14,14 +14,15 @@ from magtense_cyl.physics.forces.bodies import Solids, explicit_images
 from magtense_cyl.physics.forces.control import Outcome, checked_rtol, converge
 from magtense_cyl.physics.forces.quadrature import Indices
 from magtense_cyl.physics.forces.terms import terms_of
+from magtense_cyl.physics.solved import Solved
 from magtense_cyl.solids import Applied, are
 from magtense_cyl.structs import TilesLike
 from magtense_cyl.tiles import Tiles, concatenate, geometry
 
 
 def force_torque(
-    targets: TilesLike,
-    sources: TilesLike,
+    targets: TilesLike | Solved,
+    sources: TilesLike | Solved,
     pivot: ArrayLike | None = None,
     rtol: float | None = None,
     *,
@@ -32,7 +33,8 @@ def force_torque(
 
     Both sets keep their present `M`. Bodies may touch but not overlap. A source that is also a
     target is left out, as a body exerts nothing on itself. An `AccuracyWarning` gives the
-    estimated error if the tolerance is not reached.
+    estimated error if the tolerance is not reached. Targets and sources may also be parts of one
+    `Solution`, whose `rtol` is then the default.
 
     Args:
         targets: Magnets or coils, with their mirror images: a `Tiles`, or Matlab-style structs.
@@ -47,6 +49,11 @@ def force_torque(
     """
     rtol, workers = checked_rtol(rtol), worker_count(workers)
     pivots = None if pivot is None else _pivots(pivot, 1)
+    if isinstance(targets, Solved):
+        force, torque = targets._loads(sources, pivots, rtol, workers, progress)
+        return force[0], torque[0]
+    if isinstance(sources, Solved):
+        raise TypeError("the targets must be parts of the solution too, such as solution[[0]]")
     targets, sources = _checked(targets, "targets: "), _checked(sources, "sources: ")
     for solid, rows, _ in geometry.by_solid(targets, are(targets.tile_type, Applied)):
         raise TileError(
@@ -68,7 +75,7 @@ def force_torque(
 
 
 def assembly_forces(
-    tiles: TilesLike,
+    tiles: TilesLike | Solved,
     pivot: ArrayLike | None = None,
     rtol: float | None = None,
     *,
@@ -82,6 +89,9 @@ def assembly_forces(
     rows are zero. The other arguments are as for `force_torque`; `rtol` holds for each tile.
     """
     rtol, workers = checked_rtol(rtol), worker_count(workers)
+    if isinstance(tiles, Solved):
+        each = None if pivot is None else _pivots(pivot, tiles.tiles.n)
+        return tiles._loads(None, each, rtol, workers, progress)
     tiles = _checked(tiles, "")
     pivots = None if pivot is None else _pivots(pivot, tiles.n)
     images, parent = explicit_images(tiles)
