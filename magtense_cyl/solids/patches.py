@@ -28,9 +28,14 @@ class Face(ABC):
 
     def __call__(self, u: ArrayLike, v: ArrayLike) -> tuple[Array, Array]:
         """Return the points and the outward area vectors dP/du x dP/dv, both (..., 3)."""
-        basis = self._basis(*np.broadcast_arrays(np.asarray(u, float), np.asarray(v, float)))
-        points, along_u, along_v = np.moveaxis(basis, 1, -1) @ self.vectors
-        return self.origin + points, np.cross(along_u, along_v)
+        # numpy's broadcast_arrays, moveaxis and cross would take most of a small call.
+        u, v = np.asarray(u, float), np.asarray(v, float)
+        basis = self._basis(*((u, v) if u.shape == v.shape else np.broadcast_arrays(u, v)))
+        points, du, dv = basis.transpose(0, *range(2, basis.ndim), 1) @ self.vectors
+        areas = np.empty_like(points)
+        for k in range(3):
+            areas[..., k] = du[..., k - 2] * dv[..., k - 1] - du[..., k - 1] * dv[..., k - 2]
+        return self.origin + points, areas
 
     def points(self, u: ArrayLike, v: ArrayLike) -> Array:
         """Return the points alone."""
@@ -52,7 +57,7 @@ class _Flat(Face):
     """A parallelogram, or a triangle whose side v = 1 is collapsed to a point."""
 
     def _basis(self, u: Array, v: Array) -> Array:
-        zero, one = np.zeros_like(u), np.ones_like(u)
+        zero, one = np.zeros(u.shape), np.ones(u.shape)
         return np.array([[u, v, u * v], [one, zero, v], [zero, one, u]])
 
 

@@ -15,10 +15,10 @@ SEPARATED, TOUCHING = 1e-8, 1e-5
 CONTACT_GAP = 1e-8
 """Bodies touch if the gap between them is below this share of their size."""
 
-_CANCELLED = 1e-3
+CANCELLED = 1e-3
 """A result below this share of the integral of the integrand's norm counts as that large."""
 
-_ROUNDING = 1e-13
+ROUNDING = 1e-13
 _TINY = 1e-290
 _MOST_PASSES = 3
 
@@ -87,7 +87,7 @@ def _refine(
         floor = (floors * results[..., SIZE]).sum(axis=0)
         wanted = rtol * np.maximum(np.linalg.norm(known + total[:, VALUE], axis=1), floor)
         shares = 0.4 * wanted * (1 / len(terms) + sizes / sizes.sum(axis=0))
-        shares = np.maximum(shares, _ROUNDING * gross)
+        shares = np.maximum(shares, ROUNDING * gross)
         excess = (results[..., ERROR] / shares).max(axis=1)
         rows = np.flatnonzero((excess > 1) & ~given_up)
         if not (passes_left and len(rows) and (total[:, ERROR] > wanted).any()):
@@ -110,14 +110,14 @@ def converge(terms: Sequence[Term], rtol: float | None, known: Array, progress: 
         return Outcome(known, 0 * tiny, tiny, rtol)
     results = _integrals(terms, rtol, [None] * len(terms), progress)
     gross = np.maximum([term.gross for term in terms], results[..., SIZE]) + tiny
-    floors = np.full(gross.shape, _CANCELLED)
+    floors = np.full(gross.shape, CANCELLED)
     wanted = _refine(terms, results, rtol, known, floors, gross, progress)
     # The force on a thin body is small without any symmetry. Its lower floor comes second, so
     # that there is a good result to fall back on if rounding puts it out of reach.
     floors[:, 0] *= [term.thinness for term in terms]
-    if floors.min() < _CANCELLED:
+    if floors.min() < CANCELLED:
         wanted = _refine(terms, results, rtol, known, floors, gross, progress)
     total = results.sum(axis=0)
     value = known + total[:, VALUE]
     error = total[:, ERROR] + np.finfo(float).eps * gross.sum(axis=0)
-    return Outcome(value, error, wanted + min(2 * _ROUNDING, rtol) * gross.sum(axis=0), rtol)
+    return Outcome(value, error, wanted + min(2 * ROUNDING, rtol) * gross.sum(axis=0), rtol)

@@ -12,6 +12,7 @@ from magtense_cyl.errors import AccuracyWarning, TileError, warn
 from magtense_cyl.physics.fields import accept, warn_if_unmagnetized
 from magtense_cyl.physics.forces.bodies import Solids, explicit_images
 from magtense_cyl.physics.forces.control import Outcome, checked_rtol, converge
+from magtense_cyl.physics.forces.distant import distant_load
 from magtense_cyl.physics.forces.quadrature import Indices
 from magtense_cyl.physics.forces.terms import terms_of
 from magtense_cyl.physics.solved import Solved
@@ -55,6 +56,11 @@ def force_torque(
     if isinstance(sources, Solved):
         raise TypeError("the targets must be parts of the solution too, such as solution[[0]]")
     targets, sources = _checked(targets, "targets: "), _checked(sources, "sources: ")
+    about = None if pivots is None else pivots[0]
+    if load := distant_load(targets, sources, about, rtol, workers):
+        with progress_bar(progress, 1, "integrals") as bar:
+            bar.update()
+        return load
     for solid, rows, _ in geometry.by_solid(targets, are(targets.tile_type, Applied)):
         raise TileError(
             f"targets: tile {rows[0]}: tile_type {solid.tile_type.value}, a {solid.name}, is not a "
