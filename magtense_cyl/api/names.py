@@ -26,7 +26,7 @@ from magtense_cyl.physics.sweep import B_sweep
 from magtense_cyl.plots.maps import plot_map
 from magtense_cyl.structs import TilesLike
 from magtense_cyl.tiles import Tiles
-from magtense_cyl.tiles.builders.cylinder import cylinder_tile
+from magtense_cyl.tiles.builders.cylinder import coil, cylinder_tile
 from magtense_cyl.tiles.builders.magpylib import from_magpylib
 from magtense_cyl.tiles.builders.polyhedron import mesh_tile, polygon_tile
 from magtense_cyl.tiles.builders.ring import halbach_ring
@@ -49,6 +49,7 @@ __all__ = [
     "TilesLike",
     "UnmagnetizedWarning",
     "assembly_forces",
+    "coil",
     "cylinder_tile",
     "field_tensor",
     "flux",
