@@ -4,6 +4,7 @@ from scipy.spatial.transform import Rotation
 
 from magtense_cyl import MU0, B_field, H_field, from_magpylib, iterate_magnetization
 from magtense_cyl.tiles.geometry import centroids, volumes
+from polyhedra import torus
 
 magpy = pytest.importorskip("magpylib")
 
@@ -71,6 +72,25 @@ def test_iteration_keeps_the_magnetization():
     np.testing.assert_allclose(iterate_magnetization(tiles).M, M, rtol=1e-14, atol=1e-9)
 
 
+def test_meshes_and_current_loops():
+    pose = {"position": (0.1, -0.2, 0.3), "orientation": Rotation.from_rotvec([0.4, 1, -2])}
+    vertices, faces = torus(6, 4)
+    mesh = magpy.magnet.TriangularMesh(
+        vertices=vertices, faces=faces, polarization=(1, 2, 3), **pose
+    )
+    loop = magpy.current.Circle(current=-7, diameter=0.9, **pose)
+    for source in mesh, loop:
+        assert_same_field(from_magpylib(source), source.getH(POINTS))
+    skipped = dict.fromkeys(["check_open", "reorient_faces"], "skip")
+    torn = magpy.magnet.TriangularMesh(
+        vertices=vertices, faces=faces[1:], polarization=(1, 2, 3), **skipped
+    )
+    with pytest.raises(ValueError, match=r"obj\[1\], a TriangularMesh, .* is open"):
+        from_magpylib([loop, torn])
+    with pytest.raises(ValueError, match="a Circle, has no current"):
+        from_magpylib(magpy.current.Circle(diameter=1))
+
+
 def test_a_path_needs_a_step():
     moving = magnet("cuboid", position=[(0, 0, 0), (0.1, 0, 0), (0.2, 0.1, 0)])
     growing = magnet("sphere", diameter=[0.5, 0.7], position=(0, 0.3, 0))
@@ -101,8 +121,8 @@ def test_incomplete_magnets_are_refused(source, message):
 
 
 def test_anything_else_is_refused():
-    loop = magpy.current.Circle(current=1, diameter=1)
-    with pytest.raises(TypeError, match=r"obj\[1\]\[0\] is of type Circle"):
+    loop = magpy.current.Polyline(current=1, vertices=[(0, 0, 0), (1, 0, 0)])
+    with pytest.raises(TypeError, match=r"obj\[1\]\[0\] is of type Polyline"):
         from_magpylib(magpy.Collection(magnet("cuboid"), magpy.Collection(loop)))
     for other in magpy.Sensor(), magpy.misc.Dipole(moment=(1, 0, 0)), "Cuboid", None:
         with pytest.raises(TypeError, match=f"of type {type(other).__name__}, but only"):

@@ -1,4 +1,4 @@
-"""Tiles from magpylib's magnets."""
+"""Tiles from magpylib's magnets and current loops."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from magtense_cyl.constants import Array, TileType
-from magtense_cyl.errors import import_extra
+from magtense_cyl.errors import TileError, import_extra
+from magtense_cyl.solids.polyhedron.closing import closed_surface
 from magtense_cyl.tiles import Tiles, concatenate, from_arrays
 from magtense_cyl.tiles.axes import transverse_axes
+from magtense_cyl.tiles.builders.cylinder import coil
 from magtense_cyl.tiles.motion import rotation_angles
 
 
@@ -27,25 +29,31 @@ def _cylinder(dimension: Array) -> dict[str, Any]:
     return _segment(np.array([0, dimension[0] / 2, dimension[1], 0, 360]))
 
 
-_SOLIDS: dict[str, tuple[str, int, Callable[[Array], dict[str, Any]]]] = {
+def _mesh(vertices: Array, faces: Array) -> dict[str, Any]:
+    return {"tile_type": TileType.POLYHEDRON, "mesh": closed_surface(vertices, faces)}
+
+
+_SOLIDS: dict[str, tuple[str, int, Callable[..., dict[str, Any]]]] = {
     "CylinderSegment": ("dimension", 1, _segment),
     "Cylinder": ("dimension", 1, _cylinder),
     "Cuboid": ("dimension", 1, lambda sides: {"tile_type": TileType.PRISM, "size": sides}),
     "Sphere": ("diameter", 0, lambda d: {"tile_type": TileType.SPHERE, "size": [d / 2] * 3}),
     "Tetrahedron": ("vertices", 2, lambda p: {"tile_type": TileType.TETRAHEDRON, "vertices": p.T}),
+    "TriangularMesh": ("vertices", 2, _mesh),
+    "Circle": ("diameter", 0, lambda d: {"r": (d / 2, d / 2), "z": (0, 0)}),
 }
 """By class: the property that gives the shape, its number of axes, and the tile for its value."""
 
 
 def from_magpylib(obj: Any, *, step: int | None = None) -> Tiles:
-    """Tiles with the field of magpylib magnets, in their order, position and orientation.
+    """Tiles with the field of magpylib sources, in their order, position and orientation.
 
-    Each keeps magpylib's `magnetization`, as `M` and as a remanence with permeability 1. Lengths
-    are taken as metres.
+    A magnet keeps magpylib's `magnetization`, as `M` and as a remanence with permeability 1, and
+    a Circle becomes a `coil` of one turn. Lengths are taken as metres.
 
     Args:
-        obj: A CylinderSegment, Cylinder, Cuboid, Sphere or Tetrahedron, or a Collection or list
-            of them, nested to any depth. Sensors in a Collection are passed over.
+        obj: A CylinderSegment, Cylinder, Cuboid, Sphere, Tetrahedron, TriangularMesh or Circle, or
+            a Collection or list of them, nested to any depth. Sensors in one are passed over.
         step: For magnets that change along a path, the index of the step to take. As in
             magpylib, a path that is shorter than others stays at its last step.
     """
@@ -70,7 +78,8 @@ def _magnets(magpylib: Any, obj: Any, where: str) -> Iterator[tuple[Any, str, st
         for k, item in enumerate(obj):
             yield from _magnets(magpylib, item, f"{where}[{k}]")
     else:
-        kind = next((k for k in _SOLIDS if isinstance(obj, getattr(magpylib.magnet, k))), None)
+        classes = vars(magpylib.magnet) | vars(magpylib.current)
+        kind = next((k for k in _SOLIDS if isinstance(obj, classes[k])), None)
         if kind is None:
             raise TypeError(
                 f"{where} is of type {type(obj).__name__}, but only magpylib's "
@@ -85,9 +94,12 @@ class _Magnet:
     def __init__(self, magnet: Any, kind: str, where: str) -> None:
         self._name = f"{where}, a {kind},"
         shape, axes, self._solid = _SOLIDS[kind]
+        self._faces = [magnet.faces] if hasattr(magnet, "faces") else []
         self.paths = [
             self._path(shape, getattr(magnet, shape), axes),
-            self._path("magnetization or polarization", magnet.magnetization, 1),
+            self._path("current", magnet.current, 0)
+            if kind == "Circle"
+            else self._path("magnetization or polarization", magnet.magnetization, 1),
             self._path("position", magnet.position, 1),
             self._path("orientation", magnet.orientation.as_matrix(), 2),
         ]
@@ -107,11 +119,16 @@ class _Magnet:
                 "tile has one state; choose it with step=, such as step=-1 for the last"
             )
         shape, local, position, rotation = (p[min(step or 0, len(p) - 1)] for p in self.paths)
+        try:
+            solid = self._solid(shape, *self._faces)
+        except TileError as error:
+            raise TileError(f"{self._name} is no solid: {error}") from None
+        solid |= {"offset": position, "rot": rotation_angles(rotation)}
+        if not local.ndim:
+            return coil(current=float(local), **solid)
         M = rotation @ local
         remanence = math.hypot(*M)
         u_ea = M / remanence if remanence else rotation[:, 2]
         u_oa1, u_oa2 = transverse_axes(u_ea, u_ea)
         material = {"M": M, "M_rem": remanence, "u_ea": u_ea, "u_oa1": u_oa1, "u_oa2": u_oa2}
-        return from_arrays(
-            1, offset=position, rot=rotation_angles(rotation), **self._solid(shape), **material
-        )
+        return from_arrays(1, **solid, **material)
