@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from magtense_cyl.api import iteration
 from magtense_cyl.compat.grid import Grid
 from magtense_cyl.compat.spellings import Arguments, Keywords
-from magtense_cyl.compat.steel import steel_table, warn_of_steel
+from magtense_cyl.compat.steel import curve_users, steel_table, warn_of_steel
 from magtense_cyl.constants import Array, MagnetType
 from magtense_cyl.engine.job import Quantity
 from magtense_cyl.errors import warn
@@ -102,7 +102,7 @@ def run_simulation(
     tiles, H = as_tiles(tiles), None
     with undone_on_error(tiles):
         if iterate_solution:
-            soft = np.flatnonzero(iterated(tiles) & (tiles.magnet_type == MagnetType.SOFT))
+            soft = curve_users(tiles)
             if curves is None and len(soft):
                 warn_of_steel(soft[0], "pass your material's table as curves=")
                 curves = SplineCurve(*steel_table())

@@ -2,8 +2,11 @@
 
 import numpy as np
 
-from magtense_cyl.constants import Array
+from magtense_cyl.constants import Array, Indices, MagnetType
 from magtense_cyl.errors import warn
+from magtense_cyl.physics import carried
+from magtense_cyl.physics.iteration.materials import iterated
+from magtense_cyl.tiles import Tiles
 
 _SLOPE = 2900.0
 _SATURATION = 1.73e6
@@ -19,6 +22,12 @@ def steel_table() -> tuple[Array, Array]:
     H[-1] = 3e6
     linear = _SLOPE * H
     return H, np.minimum(linear / (1 + linear / (1.001 * _SATURATION)), _SATURATION)
+
+
+def curve_users(tiles: Tiles) -> Indices:
+    """The soft tiles that carry no curve, and so follow the given ones or else the steel."""
+    soft = iterated(tiles) & (tiles.magnet_type == MagnetType.SOFT)
+    return np.flatnonzero(soft & (carried.found(tiles)[0] == 0))
 
 
 def warn_of_steel(tile: int, remedy: str) -> None:

@@ -26,6 +26,7 @@ from magtense_cyl.matlab.plots import (
     plotTiles,
     surf_and_con,
 )
+from magtense_cyl.matlab.solving import solveTiles
 from magtense_cyl.matlab.state_functions import (
     MakeMH_Fe_const_mur,
     getDefaultMagStatStateFunction,
@@ -78,6 +79,7 @@ __all__ = [
     "plotTetrahedron",
     "plotTiles",
     "refineTiles",
+    "solveTiles",
     "struct",
     "surf_and_con",
     "to_structs",

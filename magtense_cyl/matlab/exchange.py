@@ -72,6 +72,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "getNFromTile_mex": matlab.getNFromTile_mex,
     "getCenter": matlab.MagTenseTilesUtil.getCenter,
     "getVolume": matlab.MagTenseTilesUtil.getVolume,
+    "solveTiles": lambda *args: vars(matlab.solveTiles(*args)),
     "refineTiles": _refined,
     "drawing": _drawing,
     "faces": _faces,

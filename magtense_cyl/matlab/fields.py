@@ -19,7 +19,7 @@ from magtense_cyl.structs.messages import field_names
 from magtense_cyl.structs.values import is_empty
 
 
-def _points(pts: Any, nPts: Any) -> Array:
+def as_point_rows(pts: Any, nPts: Any = None) -> Array:
     """nPts x 3, or any other shape that lists all x, all y, all z in Matlab's order."""
     points = numbers("pts", pts)
     if points.ndim != 2 or points.shape[1] != 3:
@@ -50,7 +50,7 @@ def getHFromTiles_mex(
     Flat points list all x, all y, all z, as Matlab's `P(:)` and numpy's `P.ravel("F")` do.
     `obs_size`, (nPts, 3), holds the edges of the boxes over which tiles of type 8 are averaged.
     """
-    points = _points(pts, nPts)
+    points = as_point_rows(pts, nPts)
     boxes = None if is_empty(obs_size) else np.atleast_2d(numbers("obs_size", obs_size))
     if boxes is not None and boxes.shape != points.shape:
         raise ValueError(f"obs_size must be {len(points)} x 3, as pts is, not {boxes.shape}")
@@ -62,7 +62,7 @@ def getNFromTile_mex(tile: TilesLike, pts: Any, nPts: Any = None) -> Array:
 
     Inside a cylinder segment that product is B / mu0, not H. A coil's N is zero.
     """
-    tile, points = as_tiles(tile), _points(pts, nPts)
+    tile, points = as_tiles(tile), as_point_rows(pts, nPts)
     one("tile", tile)
     with field_names():
         N = get_demag_tensor(tile, points)[0]

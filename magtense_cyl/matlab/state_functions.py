@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from magtense_cyl.compat.steel import TEMPERATURES, steel_table, warn_of_steel
-from magtense_cyl.constants import Array, MagnetType
+from magtense_cyl.compat.steel import TEMPERATURES, curve_users, steel_table, warn_of_steel
+from magtense_cyl.constants import Array
 from magtense_cyl.errors import TileError, warn
 from magtense_cyl.matlab.arguments import check_count, numbers, structs
 from magtense_cyl.physics.curves import SplineCurve, saturating_table
-from magtense_cyl.physics.iteration.materials import iterated
 from magtense_cyl.structs.records import Record
 from magtense_cyl.structs.values import is_empty
 from magtense_cyl.tiles import Tiles
@@ -88,7 +87,7 @@ def curves_for(tiles: Tiles, stateFunction: Any, count: Any, T: float) -> list[S
     else:
         states = structs("stateFunction", stateFunction)
         check_count("nStateFunctions", count, len(states), "state functions")
-    users = np.flatnonzero(iterated(tiles) & (tiles.magnet_type == MagnetType.SOFT))
+    users = curve_users(tiles)
     curves = [SplineCurve(*steel_table())] * len(states)
     indices, first = np.unique(tiles.stfcn_index[users], return_index=True)
     for index, user in zip(indices.tolist(), users[first].tolist(), strict=True):

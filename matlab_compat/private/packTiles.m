@@ -10,7 +10,8 @@ end
 unused = {'rot_axis', 'ax', 'bdryCdts'};
 tiles = rmfield(tiles, unused(isfield(tiles, unused)));
 extra = fieldnames(tiles);
-extra = extra(~isfield(getDefaultMagTile(), extra));
+meaningful = struct('ironCurve', 0, 'meshVertices', 0, 'meshFaces', 0);
+extra = extra(~isfield(getDefaultMagTile(), extra) & ~isfield(meaningful, extra));
 if isempty(fieldnames(tiles))
     [tiles.r0] = deal(0);  % a struct without fields cannot be read
 end

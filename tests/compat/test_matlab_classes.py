@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 
 from magtense_cyl import MagtenseWarning
 from magtense_cyl import matlab as ml
+from magtense_cyl.constants import MU0
 
 
 def test_objects_are_changed_through_copies():
@@ -53,3 +54,18 @@ def test_plots_return_their_patches():
     assert arrow.get_alpha() == 0.5 and arrow.axes.get_ylim()[1] >= 50
     plt.gcf().canvas.draw()
     plt.close("all")
+
+
+@pytest.mark.slow
+def test_solved_iron_ball_beside_a_distant_magnet():
+    # The magnet's field at the ball is nearly uniform, so the ball is an induced dipole.
+    magnet = {"tileType": 6, "abc": [1, 0, 0], "Mrem": 1e6, "u_ea": [0, 0, 1]}
+    ball = {"tileType": 6, "abc": [1, 0, 0], "offset": [0, 0, 40], "magnetType": 2}
+    line = {"H": np.linspace(0, 1e3, 5), "M": np.linspace(0, 3e3, 5)}
+    result = ml.solveTiles([magnet, ball], [0, 0, 40], [], line, [], [2])
+    H = 2e6 / (3 * 40**3)
+    assert_allclose(result.H, [[0, 0, H / 2]], atol=0.015 * H)
+    force = -MU0 * (4 * np.pi / 3) * 1.5 * H * 3 * H / 40
+    assert_allclose(result.F, [0, 0, force], atol=0.02 * -force)
+    with pytest.raises(ValueError, match="parts must count the tiles from 1 to 2"):
+        ml.solveTiles([magnet, ball], [], parts=[0])

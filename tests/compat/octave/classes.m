@@ -45,6 +45,17 @@ fail('ball.tileType = 2', 'read-only');
 fail('ball.mrem = 2', 'no property ''mrem''');
 fail('ball.setMagTileType(''cube'')', 'warning', 'tileType is unchanged');
 
+% A ball that carries a curve of slope 3, and a tetrahedron given as a polyhedron.
+result(1).magnetType = 2;
+result(1).ironCurve = struct('H', [0 1e3], 'M', [0 3e3]);
+lastwarn('');
+assert(IterateMagnetization(result, [], [], 1e-10, 100)(1).M, [0 0 3], 1e-8);
+solved = solveTiles(result, P, 1e-2, [], [], 1);
+assert([solved.H; solved.B / mu0], [0 0 1; 0 0 2.25; 0 0 4; 0 0 2.25], 0.03);
+assert({size(solved.F), size(solved.torque), solved.error < 1e-2, lastwarn()}, {[1 3], [1 3], true, ''});
+corner = struct('tileType', 203, 'meshVertices', [0 0 0; 6 * eye(3)], 'meshFaces', [1 3 2; 1 2 4; 1 4 3; 2 3 4]);
+assert(MagTenseTilesUtil.getVolume(corner), 36, 1e-12);
+
 names = strsplit('Cylinder Prism Circpiece Circpieceinv Tetrahedron Sphere Spheroid Avgprism Cone Planarcoil Uniformfield');
 assert(cellfun(@(name) MagTenseTilesUtil.getMagTileType(name), names), int32([1:9, 101, 102]));
 assert(MagTenseTilesUtil.getMagnetType('Soft_const_mur'), int32(3));
