@@ -38,7 +38,7 @@ def solids(types):
         tile_type=types,
         center_pos=[0.8, 0.8, 0],
         dev_center=[1.2, 1.4, 2],
-        size=[0.5, 0.9, 0.7],
+        size=[[0.5, 0.9, 0 if kind == 101 else 0.7] for kind in types],
         vertices=rng.normal(size=(n, 3, 4)),
         offset=rng.uniform(-0.2, 0.2, (n, 3)),
         rot=rng.uniform(-0.6, 0.6, (n, 3)),

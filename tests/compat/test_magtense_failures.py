@@ -154,7 +154,7 @@ def test_centre_of_the_iterated_default_halbach_cylinder():
 
 
 def test_iterated_tile_on_the_axis_of_a_ring():
-    magnet = segment((1.5, 0, 0), (1, 2 * pi, 1), M_rem=1, u_ea=(0, 0, 1))
+    magnet = segment((1.5, 0, 0), (1, 2 * pi, 1), M_rem=1, u_ea=(0, 0, 1), M=(0, 0, 1))
     iron = solid(6, size=(0.1, 0, 0), magnet_type=3, mu_r_ea=4)
     tiles, _ = run_simulation(magnet + iron, [0, 0, 0], max_error=1e-12)
     applied = 0.5 / np.hypot(0.5, 2) - 0.5 / np.hypot(0.5, 1)

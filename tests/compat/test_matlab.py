@@ -90,8 +90,10 @@ def test_grids_are_squeezed(shape):
     grid = np.random.default_rng(1).uniform(-2, 2, (*shape, 3))
     H, Hnorm = ml.getHMagTense(sphere(M=[1, 2, 3]), *np.moveaxis(grid, -1, 0))
     expected = sphere_field(grid.squeeze(), [1, 2, 3])
-    assert_allclose(H, expected, rtol=1e-11, strict=True)
-    assert_allclose(Hnorm, np.linalg.norm(expected, axis=-1), rtol=1e-12, strict=True)
+    assert (H.shape, Hnorm.shape) == (expected.shape, expected.shape[:-1])
+    assert H.dtype == Hnorm.dtype == np.float64
+    assert_allclose(H, expected, rtol=1e-11)
+    assert_allclose(Hnorm, np.linalg.norm(expected, axis=-1), rtol=1e-12)
 
 
 def test_tensor_is_local_and_gives_flux_inside_a_segment():
@@ -106,7 +108,7 @@ def test_tensor_is_local_and_gives_flux_inside_a_segment():
 def test_a_coil_has_no_tensor():
     with pytest.warns(mc.MagtenseWarning, match="zeros for a coil"):
         N = ml.getNFromTile_mex({"tileType": 101, "abc": [1, 2, 0], "M": [1, 1, 1]}, POINTS)
-    assert_allclose(N, np.zeros((4, 3, 3)), strict=True)
+    np.testing.assert_array_equal(N, np.zeros((4, 3, 3)), strict=True)
 
 
 def test_regular_tetrahedron_has_a_third_at_its_centre():
