@@ -31,7 +31,7 @@ TILE_TYPES = {
     "sphere": TileType.SPHERE,
     "spheroid": TileType.SPHEROID,
     "avgprism": TileType.AVERAGED_PRISM,
-    "cone": 9,
+    "cone": TileType.CONE,
     "planarcoil": TileType.COIL,
     "uniformfield": TileType.UNIFORM_FIELD,
 }

@@ -10,6 +10,7 @@ from magtense_cyl.utils.comparison import load_COMSOL, validation
 from magtense_cyl.utils.drawing import (
     create_plot,
     plot_circpiece,
+    plot_cone,
     plot_cube,
     plot_cylindrical,
     plot_field,
@@ -30,6 +31,7 @@ __all__ = [
     "load_COMSOL",
     "plot_Halbach",
     "plot_circpiece",
+    "plot_cone",
     "plot_cube",
     "plot_cylindrical",
     "plot_field",

@@ -59,6 +59,13 @@ def plot_spheroid(
     _plot_solid(ax, TileType.SPHEROID, color, size=size, offset=offset, rot=rotation, M=M)
 
 
+def plot_cone(
+    ax: Any, size: ArrayLike, offset: ArrayLike, rotation: ArrayLike, M: ArrayLike, color: Any
+) -> None:
+    """Draw a cone of `size` (radius, 0, height) with its base at `offset`, and an arrow along M."""
+    _plot_solid(ax, TileType.CONE, color, size=size, offset=offset, rot=rotation, M=M)
+
+
 def plot_tetrahedron(axes: Any, vertices: ArrayLike, M: ArrayLike, color: Any) -> None:
     """Draw the tetrahedron with the global corners `vertices`, (3, 4), on 3-D axes."""
     _plot_solid(axes, TileType.TETRAHEDRON, color, vertices=vertices, M=M)

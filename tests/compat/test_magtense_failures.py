@@ -170,7 +170,7 @@ def test_edge_and_corner_return_a_finite_value():
     ("tile", "attribute"),
     [
         (segment((1.5, 0.2, 0), (1, 1, 1), kind=3), "quadrant"),
-        (solid(9, size=(1, 2, 3)), "tile_type"),
+        (solid(11, size=(1, 2, 3)), "tile_type"),
         (solid(2, size=(-2, 2, 2)), "size"),
     ],
     ids=["arc across an axis", "unknown type", "negative edge"],

@@ -24,6 +24,10 @@ t = DefaultMagTile();
 P = MagTenseTilesPlot.plotCylPiece(t);
 assert(fieldnames(P).', {'P1', 'P2', 'P3', 'P4', 'P5', 'P6'});
 assert([min(P.P6.Vertices(:, 3)), max(P.P6.Vertices(:, 3))], [8 12]);
+t.abc = [1 0 2];
+t.rotAngles = [0, pi / 2, 0];
+P = MagTenseTilesPlot.plotCone(t);
+assert([max(P.P1.Vertices); max(P.P2.Vertices)], [0 1 11; 2 1 11], 0.01);
 MagTenseTilesPlot.cube_plot(t, [1 2 3]);
 MagTenseTilesPlot.plotTiles([t, t], true);
 h = MagTenseTilesPlot.mArrow3([1 1 1], [3 1 1], [0 0 pi / 2], [1 2 3], 'color', 'r', ...
