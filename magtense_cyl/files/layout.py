@@ -215,11 +215,14 @@ def _header_among(notes: list[Line], width: int, known: Known) -> tuple[int, lis
         if names := _fitting_names(note, width, known):
             return number, names
     for number, note in notes[-1:]:
-        if any("COMSOL" in other for _, other in notes):
-            # Long names of results touch each other, but those of the coordinates do not.
-            *axes, rest = re.split(r"\s{2,}|,", note, maxsplit=3)
-            if len(axes) == 3 and width > 3 and all(map(known, axes)):
-                return number, [*axes, *[rest] * (width - 3)]
+        comsol = any("COMSOL" in other for _, other in notes)
+        # Its long names of results touch each other, but those of the coordinates do not.
+        *axes, rest = re.split(r"\s{2,}|,", note, maxsplit=3)
+        if comsol and len(axes) == 3 < width and all(map(known, axes)):
+            return number, [*axes, *[rest] * (width - 3)]
         if names := _unknown_names(note, width):
             return number, names
+        if comsol and any(other.startswith("Expressions") for _, other in notes[:-1]):
+            titled = re.match(r"Coordinates|[\w ]+[:,]", note)
+            return (0, []) if titled else (number, [note] * width)
     return 0, []

@@ -122,6 +122,7 @@ def test_points_as_programs_export_them(file, text):
         ("mT mT mT\n" + METRES, "must name x, y and z"),
         ('Vector data "<Hx,Hy,Hz>"\nNumElems 2\n' + METRES, "no columns x, y and z"),
         ("# unit: 0.1 mm\n" + MILLIMETRES, "line 1 mentions the unit 'mm'"),
+        (COMSOL + "% Expressions: 2\n% Arc length mf.normB (T) mf.Bz (T) @ 1\n" + METRES, "must"),
         ("# mm\n" + MILLIMETRES, "line 1 mentions the unit 'mm'"),
         ("# mm mm mm\n" + MILLIMETRES, "line 1 mentions the unit 'mm'"),
         ("# coordinates: millimetres\n" + MILLIMETRES, "mentions the unit"),

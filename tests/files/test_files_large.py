@@ -25,7 +25,7 @@ from magtense_cyl.tiles import ATTRIBUTES, from_arrays
 @pytest.fixture(autouse=True)
 def small_pieces(monkeypatch):
     monkeypatch.setattr(text, "_PIECE", 2000)
-    monkeypatch.setattr(mat5, "_PIECE", 1000)
+    monkeypatch.setattr(mat5, "_PIECE", 5000)
     monkeypatch.setattr(reading, "_MAPPED", 0)
     monkeypatch.setattr(plain, "_BATCH", 25)
     monkeypatch.setattr(tile_json, "_BATCH", 25)
