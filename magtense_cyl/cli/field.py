@@ -12,11 +12,12 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from magtense_cyl.api.solution import Solution
     from magtense_cyl.files.points import Points
     from magtense_cyl.tiles import Tiles
 
 _PLOT_ENDINGS = (".png", ".pdf", ".svg")
-_ITERATION_OPTIONS = ("max_error", "max_it", "T", "mu_r")
+_MOST_TARGETS = 200  # more points than this do not steer the mesh of --solve
 
 
 def add_parser(commands: Any) -> None:
@@ -55,7 +56,7 @@ def add_parser(commands: Any) -> None:
     add("--method", choices=("auto", "paper"), default="auto", help="(default: auto)")
     add("--workers", type=int, metavar="N", help="threads (default: all cores)")
     add("--scheduler", metavar="ADDRESS", help="compute the field on this Dask scheduler")
-    add("-q", "--quiet", action="store_true", help="no progress bar")
+    add("-q", "--quiet", action="store_true", help="no progress bar or error estimate")
 
     add = parser.add_argument_group("reading").add_argument
     add("--variable", metavar="NAME", help="the tiles' variable in a .mat file, or sheet")
@@ -73,13 +74,17 @@ def add_parser(commands: Any) -> None:
     )
     add("--decimal", choices=(".", ","), metavar="MARK", help=". or , where a table is ambiguous")
 
-    add = parser.add_argument_group("iteration").add_argument
-    add("--iterate", action="store_true", help="first make the magnetization self-consistent")
+    add = parser.add_argument_group("iron and other permeable tiles").add_argument
+    add("--solve", action="store_true", help="mesh the parts until --rtol holds")
+    add("--rtol", type=float, metavar="R", help="relative error of --solve (default: 1e-2)")
+    add("--iterate", action="store_true", help="or make each tile's uniform M self-consistent")
     add("--curve", action="append", metavar="FILE", help="M-H or B-H table; one per stfcnIndex")
     add("--curve-kind", metavar="KIND", help="MH, BH or magtense, for curves without a header")
     add("--mu-r", type=float, metavar="MU", help="initial slope without --curve (default: 20)")
-    add("--max-error", type=float, metavar="E", help="bound on the residual (default: 1e-5)")
-    add("--max-it", type=int, metavar="N", help="most iterations (default: 500)")
+    add(
+        "--max-error", type=float, metavar="E", help="bound on --iterate's residual (default: 1e-5)"
+    )
+    add("--max-it", type=int, metavar="N", help="most steps of --iterate (default: 500)")
     add("--temperature", dest="T", type=float, metavar="K", help="for curves (default: 300)")
     add("--save-tiles", metavar="FILE", help="write the tiles as used, to .mat, .json or .csv")
     parser.set_defaults(run=run)
@@ -120,11 +125,15 @@ def _run(args: argparse.Namespace) -> int:
     name, compute = ("B", B_field) if args.B else ("H", H_field)
     with _executor(args.scheduler) as executor:
         if args.iterate:
-            tiles = _iterated(tiles, args, progress)
+            from magtense_cyl.api.iteration import iterate_magnetization
+
+            options = _solver_options(args, "max_error", "max_it")
+            tiles = iterate_magnetization(tiles, **options, progress=progress)
         if args.save_tiles:
             save_tiles(args.save_tiles, tiles)
+        source = _solution(tiles, points, args, progress) if args.solve else tiles
         field = compute(
-            tiles, points, args.method, workers=args.workers, executor=executor, progress=progress
+            source, points, args.method, workers=args.workers, executor=executor, progress=progress
         )
     if args.output == "-":
         _print(results.field_text(points, field, name))
@@ -148,10 +157,23 @@ def _check_options(args: argparse.Namespace) -> None:
         raise ValueError("only one input can be -, the standard input")
     if args.grid and args.points_variable:
         raise ValueError("--points-variable needs POINTS, not --grid")
-    for key in ("curve", "curve_kind", *_ITERATION_OPTIONS):
-        if getattr(args, key) is not None and not args.iterate:
-            option = "temperature" if key == "T" else key.replace("_", "-")
-            raise ValueError(f"--{option} needs --iterate")
+    for keys, met, needed in [
+        (("curve", "curve_kind", "T", "mu_r"), args.iterate or args.solve, "--iterate or --solve"),
+        (("max_error", "max_it"), args.iterate, "--iterate"),
+        (("rtol",), args.solve, "--solve"),
+    ]:
+        for key in keys:
+            if getattr(args, key) is not None and not met:
+                option = "temperature" if key == "T" else key.replace("_", "-")
+                raise ValueError(f"--{option} needs {needed}")
+    for option, given in [
+        ("--iterate", args.iterate),
+        ("--method paper", args.method == "paper"),
+        ("--scheduler", args.scheduler is not None),
+        ("--save-tiles, since a solved part has no single M", args.save_tiles),
+    ]:
+        if args.solve and given:
+            raise ValueError(f"--solve does not go with {option}")
     if args.scheduler is not None and not args.scheduler.strip():
         raise ValueError("--scheduler needs an address")
     if args.curve_kind and not args.curve:
@@ -235,16 +257,26 @@ def _executor(address: str | None) -> contextlib.AbstractContextManager[Any]:
     return connect(address)
 
 
-def _iterated(tiles: Tiles, args: argparse.Namespace, progress: bool) -> Tiles:
-    from magtense_cyl.api.iteration import iterate_magnetization
+def _solver_options(args: argparse.Namespace, *own: str) -> dict[str, Any]:
+    """The keywords that were given, among those of both solvers and `own`."""
     from magtense_cyl.files import load_curve
 
-    options = {key: getattr(args, key) for key in _ITERATION_OPTIONS}
+    options = {key: getattr(args, key) for key in ("T", "mu_r", "workers", *own)}
     if args.curve:
         kind = args.curve_kind
         options["curves"] = [load_curve(path, kind, decimal=args.decimal) for path in args.curve]
-    given = {key: value for key, value in options.items() if value is not None}
-    return iterate_magnetization(tiles, **given, workers=args.workers, progress=progress)
+    return {key: value for key, value in options.items() if value is not None}
+
+
+def _solution(tiles: Tiles, points: Points, args: argparse.Namespace, progress: bool) -> Solution:
+    from magtense_cyl.api.iron import solve
+
+    targets = points if points.size <= 3 * _MOST_TARGETS else None
+    solution = solve(tiles, points=targets, **_solver_options(args, "rtol"), progress=progress)
+    if sys.stderr and not args.quiet:
+        where = "near the parts" if targets is None else "at the points"
+        print(f"magtense-cyl: estimated error {where}: {solution.error:.2g}", file=sys.stderr)
+    return solution
 
 
 def _print(pieces: Iterable[str]) -> None:

@@ -91,7 +91,6 @@ class Text:
         for start in range(0, len(data), _PIECE):
             piece = data[start : start + _PIECE + len(word)]
             found = np.flatnonzero(piece[: -len(word)] == word[0])
-            for k in range(1, len(word)):
-                found = found[piece[found + k] == word[k]]
+            found = found[(piece[found[:, None] + np.arange(len(word))] == list(word)).all(axis=1)]
             total += int(np.count_nonzero(counts[piece[found + len(word)]]))
         return total

@@ -109,6 +109,17 @@ def test_a_soft_sphere_in_a_uniform_field(options, chi):
     close(load_tiles("done.mat").M[0], chi * inside, 1e-10)
 
 
+@pytest.mark.slow
+def test_solving_a_soft_sphere_in_a_uniform_field(capsys):
+    soft = {"tileType": 6, "abc": [RADIUS] * 3, "magnetType": 2}
+    save_tiles("soft.csv", [soft, {"tileType": 102, "M": [0, 0, 100.0], "inclIter": 0}])
+    np.savetxt("line.txt", np.outer(np.linspace(0, 1e3, 5), [1, 10 * MU0]))
+    command = "soft.csv --grid 0 0 0.02 --solve --rtol 5e-3 --curve line.txt --curve-kind BH"
+    assert field(f"{command} -o H.npy") == 0
+    close(np.load("H.npy")[0, 0, 0], [0, 0, 100 * (1 + 2 * 9 / 12 / 2**3)], 5e-3)
+    assert 0 <= float(capsys.readouterr().err.split("at the points:")[1]) <= 5e-3
+
+
 @pytest.mark.filterwarnings("default::magtense_cyl.errors.MagtenseWarning")
 def test_tiles_that_were_never_iterated_get_a_warning(capsys):
     save_tiles("raw.csv", SEGMENT | {"M": [0, 0, 0], "Mrem": 1e6})
@@ -132,6 +143,9 @@ def test_tiles_that_were_never_iterated_get_a_warning(capsys):
         ("points.csv tiles.json", "points.csv: found no header with tile fields"),
         ("tiles.json tiles.json", "tiles.json: "),
         ("tiles.json points.csv --temperature 20", "--temperature needs --iterate"),
+        ("tiles.json points.csv --solve --iterate", "does not go with --iterate"),
+        ("tiles.json points.csv --solve --save-tiles a.mat", "does not go with --save-tiles"),
+        ("tiles.json points.csv --solve --max-it 3", "--max-it needs --iterate"),
         ("tiles.json points.csv --unit furlong", "unit 'furlong'"),
         ("tiles.json points.csv -o points.csv", "also an input"),
         ("tiles.json points.csv -o link.csv", "also an input"),

@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 import scipy.io
 
-from magtense_cyl import MU0, H_field, TileError, load_tiles, save_tiles
+from magtense_cyl import MU0, Curve, H_field, TileError, load_tiles, save_tiles
+from magtense_cyl.api.iron import iron
 from magtense_cyl.cli import main
+from magtense_cyl.physics import carried
 from magtense_cyl.solids import SOLIDS
 from magtense_cyl.structs import as_tiles, to_structs
 from magtense_cyl.tiles import ATTRIBUTES, from_arrays, meshes
@@ -79,6 +81,18 @@ def test_only_new_solids_raise_the_version(tmp_path, kind):
     new = kind == 9 or kind > 200
     assert json.loads((tmp_path / "a.json").read_text())["version"] == 1 + new
     assert scipy.io.loadmat(tmp_path / "a.mat").get("magtense_cyl_format", 1) == 1 + new
+
+
+@pytest.mark.parametrize("ending", [".json", ".mat", ".csv"])
+@pytest.mark.parametrize("T", [None, [250.0, 350.0]])
+def test_iron_keeps_its_curve(tmp_path, ending, T):
+    M = np.array([0, 1e6 / 3, 1.5e6])
+    curve = Curve([0, 100, 1e4], M if T is None else [M, M / 2], T)
+    save_tiles(path := tmp_path / f"a{ending}", iron(from_arrays(2), curve=curve) + from_arrays(1))
+    save_tiles(path, load_tiles(path))
+    numbers, (back,) = carried.found(load_tiles(path))
+    assert numbers.tolist() == [1, 1, 0]
+    assert all(np.array_equal(getattr(back, name), getattr(curve, name)) for name in "HMT")
 
 
 def test_a_newer_mat_file_is_refused(tmp_path):
