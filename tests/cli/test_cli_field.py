@@ -177,7 +177,7 @@ def test_a_bad_tile_leaves_the_old_output():
     ("grid", "labels"),
     [
         ("0 0.001 -0.1:0.1:30", ("z (m)", "H (A/m)")),
-        ("-0.1:0.1:8 0.001 -0.1:0.1:6", ("x (m)", "z (m)")),
+        ("-0.1:0.1:8 0.001 -0.1:0.1:6", ("x (mm)", "z (mm)")),
         ("-0.1:0.1:2 -0.1:0.1:2 -0.1:0.1:2", ("x (m)", "y (m)")),
     ],
 )
@@ -189,7 +189,8 @@ def test_the_plot_suits_the_points(grid, labels, monkeypatch):
     assert field(f"segment.csv --grid {grid} -o H.npy --plot H.png") == 0
     ax = drawn[0].axes[0]
     assert (ax.get_xlabel(), ax.get_ylabel()) == labels
-    assert ax.get_xlim() == pytest.approx((-0.1, 0.1), rel=0.6)
+    reach = 100 if "mm" in labels[0] else 0.1
+    assert ax.get_xlim() == pytest.approx((-reach, reach), rel=0.6)
     with open("H.png", "rb") as stream:
         assert stream.read(4) == b"\x89PNG"
 
