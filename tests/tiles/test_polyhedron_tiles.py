@@ -5,10 +5,12 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.transform import Rotation
 
-from magtense_cyl import AccuracyWarning, TileError, mesh_tile, polygon_tile
+from magtense_cyl import AccuracyWarning, H_field, TileError, mesh_tile, polygon_tile
 from magtense_cyl.solids.polyhedron import Polyhedron
 from magtense_cyl.solids.polyhedron.closing import closed_surface
-from magtense_cyl.tiles import geometry
+from magtense_cyl.solids.polyhedron.fitting import fitted, volumes
+from magtense_cyl.solids.polyhedron.outline import extruded
+from magtense_cyl.tiles import from_arrays, geometry
 from polyhedra import ELL, box, joined, torus
 
 M = (1, 2, 3)
@@ -148,14 +150,28 @@ def test_tetrahedra_fill_a_hollow_body_and_conform():
     vertices, faces = joined(box(-2, 2), box(-1, 1))
     d = geometry.dimensions(mesh_tile(vertices / 1000 @ TURN, faces, M), 0)
     nodes, elements = Polyhedron().tetrahedra(d, 0.002)
-    volumes = np.linalg.det(nodes[elements[:, 1:]] - nodes[elements[:, :1]]) / 6
-    assert volumes.min() > 0
-    assert_allclose([volumes.sum(), boundary_area(nodes, elements)], [56e-9, 120e-6], rtol=1e-12)
+    cells = np.linalg.det(nodes[elements[:, 1:]] - nodes[elements[:, :1]]) / 6
+    assert cells.min() > 0
+    assert_allclose([cells.sum(), boundary_area(nodes, elements)], [56e-9, 120e-6], rtol=1e-12)
 
 
 @pytest.mark.exhaustive
-def test_coarse_cells_on_a_curved_body_warn_of_the_volume_they_lose():
+def test_coarse_cells_keep_the_volume_and_the_field_of_a_curved_body():
     pytest.importorskip("netgen")
-    d = geometry.dimensions(mesh_tile(*torus(48, 20), M), 0)
-    with pytest.warns(AccuracyWarning, match="change its volume by -"):
-        Polyhedron().tetrahedra(d, 0.3)
+    tiles = mesh_tile(*torus(48, 20), M)
+    with pytest.warns(AccuracyWarning, match="1920 faces was meshed with fewer"):
+        nodes, elements = Polyhedron().tetrahedra(geometry.dimensions(tiles, 0), 3)
+    cells = from_arrays(len(elements), tile_type=5, vertices=nodes[elements].swapaxes(1, 2), M=M)
+    assert_allclose(cells.volume.sum(), tiles.volume, rtol=1e-4)
+    expected = H_field(tiles, points := Rotation.random(30, 0).apply([0, 0, 1.8]))
+    assert_allclose(H_field(cells, points), expected, atol=2e-3 * abs(expected).max())
+
+
+def test_fitting_restores_the_volume_of_a_rod_and_keeps_its_ends_flat():
+    fine, coarse = (np.exp(2j * np.pi * np.arange(n) / n) for n in (144, 12))
+    rod, prism = (extruded(np.c_[ring.real, ring.imag], -1, 1) for ring in (fine, coarse))
+    elements = np.c_[np.full(len(prism.faces), 24), prism.faces]
+    nodes, gap, misplaced = fitted(rod, np.vstack([prism.vertices, np.zeros(3)]), elements)
+    assert_allclose(volumes(nodes, elements).sum(), rod.measure[0], rtol=2e-4)
+    assert_allclose(abs(nodes[:24, 2]), 1, atol=1e-7)
+    assert_allclose([gap, misplaced], [2 / 3 * (1 - np.cos(np.pi / 12)), 1 - 3 / np.pi], rtol=0.05)
