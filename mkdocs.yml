@@ -34,6 +34,7 @@ nav:
   - index.md
   - Guide:
       - Fields: guide/fields.md
+      - Any shape, and motion: guide/shapes.md
       - Iron: guide/iron.md
       - Forces: guide/forces.md
       - Large problems: guide/large-problems.md
@@ -59,5 +60,6 @@ nav:
       - internals/architecture.md
       - internals/method.md
       - internals/kernels.md
+      - internals/polyhedra.md
       - internals/iteration.md
       - internals/forces.md

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).resolve().parents[2]
 GUIDE = sorted((ROOT / "docs" / "guide").glob("*.md"))
 NEED_OUTSIDE_HELP = {"--fem", "--scheduler"}
@@ -15,8 +17,6 @@ NEED_OUTSIDE_HELP = {"--fem", "--scheduler"}
 RUNNER = """\
 import subprocess as _subprocess, sys as _sys, warnings as _warnings
 from magtense_cyl import MagtenseWarning as _MagtenseWarning
-
-pytestmark = pytest.mark.slow
 
 _warnings.simplefilter("error", _MagtenseWarning)
 
