@@ -14,7 +14,7 @@ from magtense_cyl.engine.blas import blas_threads
 from magtense_cyl.engine.progress import progress_bar
 from magtense_cyl.engine.schedule import worker_count
 from magtense_cyl.errors import AccuracyWarning, TileError, warn
-from magtense_cyl.physics import carried
+from magtense_cyl.physics import carried, omissions
 from magtense_cyl.physics.fields import accept
 from magtense_cyl.physics.iron.adaptive import Refiner
 from magtense_cyl.physics.iron.problem import Problem, as_bodies
@@ -101,6 +101,8 @@ def solve(
     bodies = as_bodies(tiles)
     laws = Materials.from_tiles(bodies, curves_for(bodies, curves, mu_r), T)
     oversights.check_permeabilities(bodies)
+    oversights.check_turned(bodies)
+    omissions.warn_if_lengthened(tiles)
     oversights.check_discarded(bodies, laws, laws.remanence)
     problem = Problem(tiles, laws, worker_count(workers))
     if not problem.blocks:

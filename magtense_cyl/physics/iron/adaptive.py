@@ -23,7 +23,6 @@ MEMORY = 2 * 2**30
 KEPT = 3
 """The meshes from which an error is estimated."""
 
-_COARSER = 0.62
 _FINEST = 0.02
 _MOST_MESHES = 10
 _BYTES_PER_CELL = {False: 50_000, True: 15_000}  # in space, and with axial symmetry
@@ -90,12 +89,7 @@ class Refiner:
                 "instead of many small tiles"
             )
         # A coarser mesh costs little, and gives an error estimate one mesh sooner.
-        tracks = enumerate(zip(self._layout.tracks, places, strict=True))
-        coarse = [
-            own if self._layout.is_idle(k) else track.denser(own, np.full(len(own) - 1, _COARSER))
-            for k, (track, own) in tracks
-        ]
-        levels = []
+        coarse, levels = self._layout.coarser(places), []
         if self._layout.cell_count(coarse) < 0.7 * len(mesh.volume):
             levels = [self._solve(Mesh(self._layout, coarse), None)[0]]
         level, work = self._solve(mesh, levels[0] if levels else None)
@@ -124,9 +118,11 @@ class Refiner:
         cause = f"with {most} finer meshes"
         for meshes_left in range(most, -1, -1):
             error = max(float(aim.errors.max()) for aim in aims)
-            if error <= self._rtol or not meshes_left:
+            if (error <= self._rtol and len(levels) == KEPT) or not meshes_left:
                 break
-            if (mesh := self._next(aims, levels[-1], works.pop(), error)) is None:
+            if (
+                mesh := self._next(aims, levels[-1], works.pop(), error, len(levels) == KEPT)
+            ) is None:
                 cause = f"within memory = {self._memory:.3g} bytes"
                 break
             level, work = self._solve(mesh, levels[-1])
@@ -139,16 +135,19 @@ class Refiner:
         worst = max(aims, key=lambda aim: aim.errors.max()).worst()
         return Outcome(levels, error, f"{cause} in {worst}" if error > self._rtol else "")
 
-    def _next(self, aims: list[Goal], level: Level, work: Work, error: float) -> Mesh | None:
+    def _next(
+        self, aims: list[Goal], level: Level, work: Work, error: float, sure: bool
+    ) -> Mesh | None:
         weights = [
-            np.maximum(aim.errors / error, 0.2) if error < np.inf else np.ones(len(aim.errors))
+            np.maximum(aim.errors / error, 0.2) if 0 < error < np.inf else np.ones(len(aim.errors))
             for aim in aims
         ]
         pushes = [aim.push(level, work, own**2) for aim, own in zip(aims, weights, strict=True)]
         push = Push(*(np.sum(column, axis=0) for column in zip(*pushes, strict=True)))
         shares, cost = refinement.shortcomings(self._layout, level, work, push)
         del work
-        wanted = 2.2 if error == np.inf else min(max(error / self._rtol / 2, 2.2), 4)
+        # Estimates from fewer than three meshes say little about how far there is to go.
+        wanted = min(max(error / self._rtol / 2, 2.2), 4) if sure else 2.2
         for gain in wanted, 2.2:
             if mesh := self._mesh(refinement.finer(self._layout, level.places, shares, cost, gain)):
                 return mesh

@@ -4,11 +4,19 @@ import numpy as np
 
 from magtense_cyl.constants import Array, Indices
 from magtense_cyl.physics.forces.quadrature import gauss_rule
-from magtense_cyl.solids.blocks import Block
+from magtense_cyl.solids.blocks import Ball, Block
 
 
 def interpolated(block: Block, cuts: list[Array], means: Array, coordinates: Array) -> Array:
     """Vectors (m, k, 3), from their means (cells, k, 3)."""
+    if isinstance(block, Ball):
+        # At the centre, a harmonic field has its mean over the innermost shell.
+        shell = means.reshape(len(cuts[0]) - 1, len(cuts[1]) - 1, -1, *means.shape[1:])[0]
+        volumes = np.outer(np.diff(cuts[1]), -np.diff(np.cos(cuts[2])))
+        centre = np.einsum("jk,jkvc->vc", volumes / volumes.sum(), shell)
+        centre *= (0, 0, 1) if len(shell) == 1 else 1  # ring cells hold (radial, 0, axial)
+        means = np.concatenate([np.broadcast_to(centre, (volumes.size, *centre.shape)), means])
+        cuts = [np.insert(cuts[0], 1, 1e-6 * cuts[0][1]), *cuts[1:]]
     (i, a), (j, b), (k, c) = map(_parabola, [block] * 3, range(3), cuts, coordinates.T)
     means = means.reshape(*(len(at) - 1 for at in cuts), *means.shape[1:])
     stencil = means[i[:, :, None, None], j[:, None, :, None], k[:, None, None, :]]

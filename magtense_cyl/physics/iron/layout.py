@@ -16,11 +16,12 @@ Places = list[Array]
 """A mesh: the places of the cuts on each track."""
 
 _NEIGHBOURS = 0.3  # the widest gap, relative to the smaller block
-_DENSITIES = 4.5, 3, 2.2, 1.5, 1, 0.5  # cells per stretch, in iron
+_DENSITIES = 7, 4.5, 3, 2.2, 1.5, 1, 0.5  # cells per stretch, in iron
 _MAGNET_DENSITY = 0.6  # relative to that
 _CHEAP_CELLS = {True: 160, False: 200}  # with axial symmetry, and in space
 _WIDEST_ANGLE = math.tau / 8  # over the density
 _FIRST_CELLS = 1200
+_COARSER = 0.62
 _FEATURE = 4.0
 """A first cell is at most so many times as long as its distance from a source or a point."""
 
@@ -237,9 +238,7 @@ class Layout:
 
     def cell_count(self, places: Places) -> int:
         """That of a mesh."""
-        counts = [
-            np.diff(np.searchsorted(own, np.arange(own[-1] + 1))).tolist() * 2 for own in places
-        ]
+        counts = [2 * each.tolist() for each in map(Track.counts, self.tracks, places)]
         cells = [1] * len(self.problem.blocks)
         for (b, _), (k, _, _, first, spans) in self.lanes.items():
             cells[b] *= sum(counts[k][first : first + spans])
@@ -276,6 +275,17 @@ class Layout:
                 break
             places = finer
         return places
+
+    def coarser(self, places: Places) -> Places:
+        """A mesh with longer cells, wherever there can be any."""
+        result = []
+        for k, (track, own) in enumerate(zip(self.tracks, places, strict=True)):
+            # A curve needs corners enough to be a polygon.
+            curved = self._kinds[k] in (ANGULAR, POLAR) and not self.is_idle(k)
+            least = np.ceil(curved * np.isfinite(track.scales) * np.diff(track.breaks) / 0.9)
+            factors = np.full(len(own) - 1, _COARSER)
+            result.append(track.denser(own, factors, least.clip(1).astype(np.intp)))
+        return result
 
     def _even(self, k: int, scale: float) -> Array:
         track, density = self.tracks[k], self._density[k]

@@ -122,7 +122,9 @@ def solve_on(
     drives, body = _drives(problem, mesh, cavities, region)
     total = Drive(*(np.sum([own[k] for _, _, own in drives], axis=0) for k in range(2)))
     H, M = _guess(mesh, previous if laws.curves else None)[mesh.side_cell].swapaxes(0, 1)
-    field, solver = newton.settle(system, laws.take(mesh.side_cell), total, (H, M), rtol, tick)
+    field, solver, converged = newton.settle(
+        system, laws.take(mesh.side_cell), total, (H, M), rtol, tick
+    )
 
     charge, lost = system.charges(field)
     sides = np.flatnonzero(mesh.side_face < mesh.skin)
@@ -148,6 +150,6 @@ def solve_on(
         mesh.part[cell],
         cavities,
         [(*layer,) for layer in layers],
-        bool(field.converged),
+        converged,
     )
     return level, Work(system, field, solver)

@@ -12,6 +12,7 @@ from magtense_cyl.physics.iteration.materials import Materials, times
 Solver = Callable[[Array, Drive, float, Field | None], Field]
 
 _MOST_STEPS = 60
+_MISS = 0.03  # of rtol
 
 
 def _line_search(laws: Materials, volume: Array, start: Field, dH: Array, dM: Array) -> float:
@@ -37,26 +38,30 @@ def settle(
     start: tuple[Array, Array],
     rtol: float,
     tick: Callable[[], object],
-) -> tuple[Field, Solver]:
-    """The field, from a guess of H and M on each side, and the solver for small changes to it."""
+) -> tuple[Field, Solver, bool]:
+    """From a guess of H and M on each side: the field, the solver about it, and its success."""
     (H, M), volume, field = start, system.volume, None
     part = system.mesh.part[system.mesh.side_cell]
+    solver = system.solver(X := laws.tangent(H, M))
     for _ in range(_MOST_STEPS):
         # A step need be no more exact than the linearization that it comes from.
         tolerance = 1e-3 * rtol if not laws.curves else 1e-3 if field is None else 1e-2
-        X = laws.tangent(H, M)
-        solver = system.solver(X)
         new = solver(laws.magnetization(H) - times(X, H), drive, tolerance, field)
         tick()
-        if not laws.curves:
-            return new, solver
-        if field is not None:
+        t, settled = 1.0, not laws.curves
+        if laws.curves and field is not None:
             t = _line_search(laws, volume, field, new.H - H, new.M - M)
-            mixed = (old + t * (step - old) for old, step in zip(field[:4], new[:4], strict=True))
             change = np.bincount(part, volume * ((new.H + new.M - H - M) ** 2).sum(axis=1))
             size = np.bincount(part, volume * ((new.H + new.M) ** 2).sum(axis=1))
-            if t == 1 and (change <= rtol**2 * (size + 1e-8 * size.max())).all():
-                return new, solver
-            new = Field(*mixed, new.converged)
+            settled = t == 1 and (change <= rtol**2 * (size + 1e-14 * size.max())).all()
+        if settled and new.miss <= _MISS * rtol:
+            return new, solver, True
+        if field is not None and t < 1:
+            H, M, potential, seed = (
+                a + t * (b - a) for a, b in zip(field[:4], new[:4], strict=True)
+            )
+            new = Field(H, M, potential, seed, new.miss)
         field, H, M = new, new.H, new.M
-    return new._replace(converged=False), solver
+        if laws.curves:
+            solver = system.solver(X := laws.tangent(H, M))
+    return new, solver, False

@@ -78,6 +78,10 @@ def finer(layout: Layout, places: Places, shares: Array, cost: Array, gain: floa
     factors[cost == 0] = 1e-3
     parts = np.split(factors, np.cumsum([len(own) - 1 for own in places])[:-1])
     return [
-        own if layout.is_idle(k) else layout.tracks[k].denser(own, parts[k])
-        for k, own in enumerate(places)
+        own
+        if layout.is_idle(k)
+        else track.denser(
+            own, parts[k], np.where(np.isfinite(track.scales), track.counts(own), 0) + 1
+        )
+        for k, (track, own) in enumerate(zip(layout.tracks, places, strict=True))
     ]

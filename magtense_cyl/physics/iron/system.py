@@ -18,6 +18,9 @@ from magtense_cyl.physics.iron.krylov import gmres, inverse_root
 from magtense_cyl.physics.iron.mesh import Mesh
 from magtense_cyl.physics.iteration.materials import Mask, times
 
+_FAINT = 1e-7
+"""Charges so much weaker than the strongest part's are lost in rounding anyway."""
+
 
 class Field(NamedTuple):
     """A solution of the equations."""
@@ -29,7 +32,8 @@ class Field(NamedTuple):
     """On each face of the skin."""
     seed: Array
     """What the iteration found, for the next one to start from."""
-    converged: bool
+    miss: float
+    """The largest residual of a part, relative to the potential of its own charges."""
 
 
 def _gradient(mesh: Mesh) -> tuple[Any, Array]:
@@ -78,6 +82,8 @@ class System:
 
         self.P = Faces(mesh.corners[:skin], mesh.ring, workers).potentials(tolerance)
         self.root = inverse_root(self.P, mesh.faces.centre[:skin], mesh.faces.area[:skin])
+        self._diagonal = self.P.entries(*[np.arange(skin)] * 2)
+        self._part = mesh.part[mesh.cells[:skin, 0]]
         self._root_T = self.root.T.tocsr()
         self._ground = self._root_T @ self.root
         self._ground.resize(self.size, self.size)
@@ -127,7 +133,7 @@ class System:
 
             def mismatch(seed: Array, driven: bool = False) -> Array:
                 """Ties the skin to a ground that the seed sets, and compares its potentials."""
-                nonlocal potential
+                nonlocal potential, charge
                 right = of_H + of_M if driven else np.zeros(self.size)
                 right[:skin] += self._root_T @ seed
                 potential = inverse(right)
@@ -137,13 +143,14 @@ class System:
                     charge += self._to_skin @ self._inner_solve(inner)
                 return self.root @ (potential[:skin] - driven * drive.potential - self.P(charge))
 
-            potential = np.zeros(self.size)
+            potential, charge = np.zeros(self.size), np.zeros(skin)
             seed = np.zeros(skin) if guess is None else guess.seed
             first = mismatch(seed, True)
-            goal = tolerance * float(np.linalg.norm(first))
-            change, converged = gmres(mismatch, -first, goal)
-            mismatch(seed + change, True)
+            seed = seed + gmres(mismatch, -first, tolerance * float(np.linalg.norm(first)))[0]
+            left = np.bincount(self._part, mismatch(seed, True) ** 2)
+            own = np.bincount(self._part, charge**2 * self._diagonal)
+            miss = np.sqrt((left / (own + _FAINT**2 * own.max() + 1e-300)).max())
             H = H0 - self._slope(potential)
-            return Field(H, M0 + times(X, H), potential[:skin], seed + change, converged)
+            return Field(H, M0 + times(X, H), potential[:skin], seed, float(miss))
 
         return solve

@@ -52,15 +52,21 @@ class Track:
 
     def even(self, counts: Indices) -> Array:
         """The places of so many cells on each span."""
-        spans = np.arange(len(counts) + 1.0)
-        return self.denser(spans, counts + 0.0)
+        return self.denser(np.arange(len(counts) + 1.0), counts + 0.0, counts)
 
-    def denser(self, places: Array, factors: Array) -> Array:
-        """The places at which each cell is about `factors` times as short, in whole numbers."""
+    def counts(self, places: Array) -> Indices:
+        """The cells on each span."""
+        return np.diff(np.searchsorted(places, np.arange(len(self.breaks))))
+
+    def denser(self, places: Array, factors: Array, least: Indices) -> Array:
+        """The places at which each cell is about `factors` times as short.
+
+        Each span gets a whole number of cells, and no fewer than `least`.
+        """
         total = np.concatenate([[0], np.cumsum(factors)])
         firsts = np.searchsorted(places, np.arange(len(self.breaks)))
         wanted = np.diff(total[firsts])
-        counts = np.ceil(wanted - 0.2).clip(1).astype(np.intp)
+        counts = np.maximum(np.rint(wanted).astype(np.intp), least)
         span = np.repeat(np.arange(len(counts)), counts)
         rank = np.arange(len(span)) - (np.cumsum(counts) - counts)[span]
         new = np.interp(total[firsts][span] + rank * (wanted / counts)[span], total, places)
