@@ -53,6 +53,9 @@ class Tiles(today.Tiles):
 
     magnettype = vars(today.Tiles)["magnet_type"]
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__("magnet_type" if name == "magnettype" else name, value)
+
     @property
     def grid_pos(self) -> Array:
         """Each tile's cell in its `Grid`. It has no effect on fields."""

@@ -96,7 +96,8 @@ def test_getters_and_setters():
     tiles.set_M([7, 8, 9], 2)
     tiles.set_oa1_i([1 / 3, 0, 0], 1)
     tiles.set_incl_it_i(0, 1)
-    tiles.magnettype[2] = 3
+    tiles.magnettype = [1, 1, 2]
+    tiles.magnettype[2] += 1
     tiles.get_offset(1)[2] = 5
     tiles.add_tiles(1)
     assert_array_equal(tiles.size, [[1, 2, 3], [4, 5, 6], [0, 0, 0], [0, 0, 0]])
