@@ -88,4 +88,4 @@ def _answer_all(home: Path) -> NoReturn:
             elif entry.name.endswith(".reply") and not entry.stat().st_size:
                 os.unlink(entry)
         # Quick within a loop of calls, and next to no load in an idle session.
-        time.sleep(min(max((time.monotonic() - last_call) / 200, 3e-4), 0.01))
+        time.sleep(min(max((time.monotonic() - last_call) / 300, 3e-4), 0.02))
