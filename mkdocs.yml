@@ -37,6 +37,7 @@ nav:
       - Any shape, and motion: guide/shapes.md
       - Iron: guide/iron.md
       - Forces: guide/forces.md
+      - Maps, flux and field quality: guide/design.md
       - Large problems: guide/large-problems.md
       - Files: guide/files.md
       - From MagTense: guide/from-magtense.md
@@ -63,3 +64,4 @@ nav:
       - internals/polyhedra.md
       - internals/iteration.md
       - internals/forces.md
+      - internals/potentials.md

@@ -3,7 +3,7 @@
 import functools
 import math
 from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -55,7 +55,7 @@ def _sheets(key: tuple[object, ...], solid: Solid, d: Dimensions) -> Sheets | No
     return sheets
 
 
-def copies_of(tiles: Tiles, among: object = True) -> list[Copies]:
+def copies_of(tiles: Tiles, among: Any = True) -> list[Copies]:
     """The checked tiles within a mask, by shape. Uniform fields and idle tiles are left out."""
     found = []
     for solid, rows, d in geometry.by_solid(tiles, tiles.M.any(axis=1) & among):

@@ -96,10 +96,15 @@ def _net_current(conductors: list[Conductor]) -> Array:
     return net
 
 
-def _flat_records(faces: list[Face]) -> tuple[Array, Array]:
+def _flat_records(faces: list[Face], triangles: Array | None) -> tuple[Array, Array]:
     """The corners (k, 4, 3), shortest side first, and the rest of the records."""
-    origin = np.array([face.origin for face in faces]).reshape(-1, 1, 3)
-    u, v, twist = np.array([face.vectors for face in faces]).reshape(-1, 3, 3).swapaxes(0, 1)
+    if triangles is None:
+        origin = np.array([face.origin for face in faces]).reshape(-1, 1, 3)
+        u, v, twist = np.array([face.vectors for face in faces]).reshape(-1, 3, 3).swapaxes(0, 1)
+    else:
+        origin = triangles[:, :1]
+        u, v = (triangles[:, 1:] - origin).swapaxes(0, 1)
+        twist = u
     taper, normal = twist.any(axis=1)[:, None], np.cross(u, v)
     area = np.linalg.norm(normal, axis=1, keepdims=True)
     corners = origin + np.stack([0 * u, u, np.where(taper, v, u + v), v], axis=1)
@@ -132,6 +137,8 @@ def sheets_of(solid: Solid, d: Dimensions) -> Sheets | None:
     if isinstance(solid, Winding):
         conductors = [c for c in solid.conductors(d) if c.r[1] > 0 and c.theta[1] > c.theta[0]]
         rings, net = [_winding(conductor) for conductor in conductors], _net_current(conductors)
+    elif d.mesh is not None:
+        rings = []
     else:
         faces = solid.faces(d)
         if faces and faces[0].curved[1]:
@@ -140,7 +147,7 @@ def sheets_of(solid: Solid, d: Dimensions) -> Sheets | None:
         faces, rings = _sorted_faces(faces, isinstance(solid, Cylindrical))
         if rings and isinstance(solid, Cylindrical):
             rings.append(_interior(rings))
-    corners, rest = _flat_records(faces)
+    corners, rest = _flat_records(faces, None if d.mesh is None else d.mesh.triangles)
     if not (rings or len(corners)):
         return None
     densities = _on_face(rest[:, 16:19])

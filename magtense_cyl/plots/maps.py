@@ -13,8 +13,9 @@ from magtense_cyl.engine.evaluate import run_locally
 from magtense_cyl.engine.job import ON_EDGE, Job, Quantity
 from magtense_cyl.engine.sources import Sources
 from magtense_cyl.errors import EdgeWarning
-from magtense_cyl.physics.design.inputs import number
-from magtense_cyl.physics.fields import B_field, accept
+from magtense_cyl.physics.design.inputs import geometry_of, number
+from magtense_cyl.physics.fields import B_field
+from magtense_cyl.physics.solved import Solved
 from magtense_cyl.plots import canvas, meshes
 from magtense_cyl.plots.sections import Plane, pieces, section
 from magtense_cyl.structs import TilesLike
@@ -36,7 +37,7 @@ _LINE_COLORS = (0, (1, 1, 1, 0.25)), (0.15, _LIGHT), (0.7, _LIGHT), (0.72, _DARK
 
 
 def plot_map(
-    tiles: TilesLike,
+    tiles: TilesLike | Solved,
     plane: str = "xz",
     at: float | None = None,
     extent: ArrayLike | None = None,
@@ -54,7 +55,7 @@ def plot_map(
     outline shows the section through the nearest.
 
     Args:
-        tiles: The sources, of any type.
+        tiles: The sources, of any type, or a `Solution`, whose error is not checked here.
         plane: The axes that run across and up the picture, such as "xz" or "xy".
         at: The third coordinate in metres. By default it is 0 if the tiles lie on both sides of
             that, or else their middle.
@@ -73,7 +74,7 @@ def plot_map(
         raise ValueError(f"lines must not be negative, not {lines}")
     scale = None if limits is None else _ranges(limits, "limits", "(low, high) in tesla", 1)[0]
     pyplot = canvas.matplotlib("pyplot") if ax is None else None
-    parts = accept(tiles)[0]
+    parts = geometry_of(tiles, "tiles")
     axes, box = _PLANES[plane], _bounds(parts)
     low, high = box[3 - sum(axes)]
     at = (0 if low < 0 < high else (low + high) / 2) if at is None else number(at, "at")
@@ -89,7 +90,9 @@ def plot_map(
     cut = Plane(axes, at)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", EdgeWarning)
-        B = B_field(tiles, cut.points(across, up))
+        B = B_field(
+            tiles._unchecked() if isinstance(tiles, Solved) else parts, cut.points(across, up)
+        )
     if pyplot:
         height = float(np.clip(5.4 * sides[1] / sides[0] + 0.8, 2.5, 7))
         ax = pyplot.figure(figsize=(7, height), layout="compressed").add_subplot()
@@ -245,6 +248,8 @@ def _draw_outlines(ax: Any, tiles: Tiles, plane: Plane, per_metre: float) -> flo
         level = float(levels[np.abs(levels - plane.level).argmin()])
         cut = section(tiles, plane._replace(level=level))
     style: dict[str, Any] = {"color": "black", "zorder": 3, "scalex": False, "scaley": False}
+    halo = canvas.matplotlib("patheffects").withStroke(linewidth=2, foreground=(1, 1, 1, 0.6))
+    style["path_effects"] = [halo]  # or they would be lost where the map is dark
     path = per_metre * cut.path()
     ax.plot(*path.T, lw=1, ls="-" if level is None else "--", label="_outlines", **style)
     ax.plot(*per_metre * cut.wires.T, "o", ms=3, label="_wires", **style)

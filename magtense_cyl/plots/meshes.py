@@ -144,7 +144,7 @@ def _images(tiles: Tiles, rows: NDArray[np.intp]) -> Iterator[tuple[NDArray[np.b
 
 def _local_mesh(tiles: Tiles, i: int, step: float) -> tuple[Array, Array]:
     solid, d = solid_of(tiles.tile_type[i]), geometry.dimensions(tiles, i)
-    if (surface := getattr(d, "mesh", None)) is not None:
+    if (surface := d.mesh) is not None:
         creases = np.pad(surface.creases(), ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
         return surface.triangles[:, [0, 1, 2, 2]], creases.reshape(-1, 3)
     faces = solid.faces(d)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from magtense_cyl.physics.solved import Solved
 from magtense_cyl.plots import canvas, meshes
 from magtense_cyl.structs import TilesLike, as_tiles
 
@@ -12,12 +13,14 @@ _LIGHT = np.array([0.27, -0.45, 0.85])
 _ON_TOP = 1000  # matplotlib renumbers collections by depth, but leaves lines alone
 
 
-def draw_tiles(ax: Any, tiles: TilesLike, arrows: bool = True) -> None:
+def draw_tiles(ax: Any, tiles: TilesLike | Solved, arrows: bool = True) -> None:
     """Draw translucent tiles in their colours, with an arrow along each M if `arrows`.
 
     Mirror images are paler, a coil is a few of its loops, and a uniform field is left out.
     """
     art3d, had_data = canvas.art3d(ax), ax.has_data()
+    if isinstance(tiles, Solved):
+        tiles, arrows = tiles.tiles, False  # their M is not the solved one
     tiles = as_tiles(tiles)
     meshes.check_drawable(tiles)
     mesh = meshes.tessellate(tiles)

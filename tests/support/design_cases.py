@@ -25,6 +25,10 @@ every_source = over(lambda solid: True)
 every_magnet = over(lambda solid: not isinstance(solid, Winding))
 
 
+def exhaustive(*values):
+    return pytest.param(*values, marks=pytest.mark.exhaustive)
+
+
 def sample(solid, **attributes):
     return from_arrays(
         1, tile_type=solid.tile_type, **{"M": (1, 2, 3), **solid.sample, **attributes}

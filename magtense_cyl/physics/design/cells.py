@@ -71,6 +71,9 @@ class _Cells(NamedTuple):
     low: Array
     width: Array
 
+    def take(self, rows: Any) -> "_Cells":
+        return _Cells(self.labels[rows], self.low[rows], self.width[rows])
+
 
 def _apply(
     integrand: Integrand, rungs: list[int], patch: Indices, low: Array, width: Array
@@ -98,7 +101,7 @@ def _evaluate(families: Sequence[Family], cells: _Cells) -> tuple[_Cells, NDArra
     """The cells in a new order, what `_apply` gives for them, and the nodes in halved ones."""
     kinds = cells.labels[:, :4] @ (512, 64, 8, 1)
     order = np.argsort(kinds, kind="stable")
-    labels, low, width = cells = _Cells(*(column[order] for column in cells))
+    labels, low, width = cells = cells.take(order)
     bounds = [0, *(np.flatnonzero(np.diff(kinds[order])) + 1).tolist(), len(order)]
     results, used = [], 0
     for start, stop in itertools.pairwise(bounds):
@@ -176,9 +179,9 @@ def integrate(families: Sequence[Family], rtol: float) -> Integral:
         ranked = np.sort(errors, axis=None)
         excess = errors / (ranked[np.searchsorted(np.cumsum(ranked), wanted / 2)] * (1 - 1e-9))
         stay = (excess <= 1).all(axis=1)
-        parts = _refined(_Cells(*(column[~stay] for column in cells)), excess[~stay])
+        parts = _refined(cells.take(~stay), excess[~stay])
         parts, new_values, new_measures, nodes = _evaluate(families, parts)
-        cells = _Cells(*(np.concatenate([a[stay], b]) for a, b in zip(cells, parts, strict=True)))
+        cells = _Cells._make(map(np.concatenate, zip(cells.take(stay), parts, strict=True)))
         values = np.concatenate([values[stay], new_values])
         measures, used = np.concatenate([measures[stay], new_measures]), used + nodes
     return Integral(total, float(errors.sum()) + settled, allowed + min(_ROUNDING, rtol) * size)

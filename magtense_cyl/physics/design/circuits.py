@@ -7,15 +7,14 @@ import numpy as np
 from magtense_cyl.constants import Array
 from magtense_cyl.engine.potentials import Copies, copies_of
 from magtense_cyl.errors import TileError, warn
-from magtense_cyl.physics.design.inputs import checked, unfolded
+from magtense_cyl.physics.design.inputs import unfolded
 from magtense_cyl.solids import Winding, are
-from magtense_cyl.structs import TilesLike
-from magtense_cyl.tiles import geometry
+from magtense_cyl.tiles import Tiles, geometry
 
 
-def circuit(given: TilesLike, role: str, origin: Array | None = None) -> tuple[list[Copies], Array]:
-    """The coils, measured from `origin` or else from the first of them, and that point."""
-    tiles = checked(given, role).copy()
+def in_series(given: Tiles, role: str) -> Tiles:
+    """A copy of checked coils, each with one ampere in its sense of winding."""
+    tiles = given.copy()
     if not tiles.n:
         raise ValueError(f"{role} holds no coil")
     for solid, rows, _ in geometry.by_solid(tiles, ~are(tiles.tile_type, Winding)):
@@ -26,7 +25,12 @@ def circuit(given: TilesLike, role: str, origin: Array | None = None) -> tuple[l
     signs = np.sign(tiles.M[:, 2])
     signs *= signs[np.argmax(signs != 0)]
     tiles.M[:] = np.outer(np.where(signs < 0, -1, 1), (0, 0, 1))
-    coils = copies_of(unfolded(tiles))
+    return tiles
+
+
+def circuit(tiles: Tiles, role: str, origin: Array | None = None) -> tuple[list[Copies], Array]:
+    """Checked coils in series, measured from `origin` or else from the first, and that point."""
+    coils = copies_of(unfolded(in_series(tiles, role)))
     if origin is None:
         origin = coils[0].origins[0] if coils else np.zeros(3)
     coils = [copies.moved(-origin) for copies in coils]

@@ -1,7 +1,7 @@
 """Currents, bound or free, as patches to integrate a vector field along."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,7 @@ def _turned(frames: Array, *components: Array) -> Array:
     return (local.reshape(len(frames), -1, 3) @ frames.swapaxes(1, 2)).reshape(local.shape)
 
 
-def _gathered(parts: list[tuple[Array, ...]]) -> list[Array]:
+def _gathered(parts: Sequence[tuple[Array, ...]]) -> list[Array]:
     """The columns of all parts, without the rows whose first column, the current, is nil."""
     columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
     return [column[columns[0].reshape(len(column), -1).any(axis=1)] for column in columns]

@@ -1,6 +1,7 @@
 """`flux` and `inductance`: one set's vector potential, integrated along the other's current."""
 
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,18 +11,30 @@ from magtense_cyl.engine.arrays import vector_rows
 from magtense_cyl.engine.potentials import Copies, copies_of, potentials
 from magtense_cyl.engine.schedule import worker_count
 from magtense_cyl.physics.design.cells import Family, integrate
-from magtense_cyl.physics.design.circuits import circuit, dimension, share_an_axis
+from magtense_cyl.physics.design.circuits import circuit, dimension, in_series, share_an_axis
 from magtense_cyl.physics.design.currents import Weigher, along_currents, along_polygon
-from magtense_cyl.physics.design.inputs import RTOL, applied_H, checked, unfolded
+from magtense_cyl.physics.design.inputs import RTOL, applied_H, checked, geometry_of, unfolded
+from magtense_cyl.physics.design.solutions import (
+    across_polygon,
+    free_sources,
+    over_matter,
+    polygon_field,
+    settled,
+)
+from magtense_cyl.physics.fields import H_field
 from magtense_cyl.physics.forces.control import checked_rtol
 from magtense_cyl.physics.forces.edges import dot, norm
+from magtense_cyl.physics.solved import Solved
 from magtense_cyl.solids import Winding, are
 from magtense_cyl.structs import TilesLike
+from magtense_cyl.tiles import Tiles
+
+_BESIDE_IRON = 1e-7  # the tolerance for the coils of a solution
 
 
 def flux(
-    tiles: TilesLike,
-    through: TilesLike | ArrayLike,
+    tiles: TilesLike | Solved,
+    through: TilesLike | Solved | ArrayLike,
     *,
     rtol: float | None = None,
     workers: int | None = None,
@@ -33,29 +46,37 @@ def flux(
     `AccuracyWarning` gives the estimated error if the tolerance is not reached.
 
     Args:
-        tiles: The sources, of any type. An averaged prism counts as a prism.
+        tiles: The sources, of any type, or a `Solution`. An averaged prism counts as a prism.
         through: The corners of a polygon in metres, of shape (k, 3), which need not lie in one
             plane. The flux is positive towards the side from which they run anticlockwise.
             Or a coil: then it is positive along the local z axis, whatever the current. Several
             coils, and mirror images, are in series, and one whose current has the opposite sign
             to the first's counts as wound the other way. Arcs that do not join up give their
             share of the integral of A round a circuit, with a warning.
-        rtol: The relative error allowed; by default 1e-9. A flux that cancels to less than a
+        rtol: The relative error allowed; by default 1e-10, or a quarter of a `Solution`'s
+            own. A flux that cancels to less than a
             thousandth of its parts is held to `rtol` of that thousandth.
         workers: Threads, as for `H_field`. The result does not depend on them.
     """
-    rtol, workers = checked_rtol(rtol) or RTOL, worker_count(workers)
-    sources = unfolded(checked(tiles, "tiles"))
+    rtol, workers, corners = checked_rtol(rtol), worker_count(workers), _polygon(through)
+    path = geometry_of(cast(TilesLike, through), "through") if corners is None else corners
+    if isinstance(tiles, Solved):
+        return _of_solution(tiles, path, rtol, workers)
+    return _of_tiles(checked(tiles, "tiles"), path, rtol or RTOL, workers)
+
+
+def _of_tiles(tiles: Tiles, path: Tiles | Array, rtol: float, workers: int) -> float:
+    sources = unfolded(tiles)
     coils = are(sources.tile_type, Winding)
     windings, magnets = copies_of(sources, coils), copies_of(sources, ~coils)
     B = MU0 * applied_H(sources)
     uniform = _along(lambda points: np.cross(B / 2, points))
-    if (corners := _polygon(through)) is not None:
-        near = [copies.moved(-corners[0]) for copies in windings + magnets]
+    if not isinstance(path, Tiles):
+        near = [copies.moved(-path[0]) for copies in windings + magnets]
         weighers = [_potential_of(near, workers)] * bool(near) + [uniform] * bool(B.any())
-        families = [along_polygon(corners - corners[0], weigh) for weigh in weighers]
+        families = [along_polygon(path - path[0], weigh) for weigh in weighers]
     else:
-        coil, origin = circuit(through, "through")
+        coil, origin = circuit(path, "through")
         families = along_currents(coil, uniform) if B.any() else []
         for group, wound in (windings, True), (magnets, False):
             near = [copies.moved(-origin) for copies in group]
@@ -63,6 +84,21 @@ def flux(
     result = integrate(families, rtol)
     result.report("flux", "Wb", rtol)
     return float(result.value[0])
+
+
+def _of_solution(solution: Solved, path: Tiles | Array, rtol: float | None, workers: int) -> float:
+    total = None if isinstance(path, Tiles) else across_polygon(solution, path, workers)
+    if total is None:
+        known = _of_tiles(free_sources(solution), path, _BESIDE_IRON, workers)
+        coils = in_series(path, "through") if isinstance(path, Tiles) else None
+
+        def weigh(points: Array, moments: Array) -> Array:
+            if coils is None:
+                return MU0 * dot(polygon_field(cast(Array, path), points), moments)[:, None]
+            return MU0 * dot(H_field(coils, points, workers=workers), moments)[:, None]
+
+        total = over_matter(solution, weigh, known, workers)
+    return float(settled(solution, total, rtol, "the flux")[0])
 
 
 def inductance(
@@ -79,8 +115,8 @@ def inductance(
     thickness has no finite self inductance, which is a `ValueError`: give it a section.
     """
     rtol, workers = checked_rtol(rtol) or RTOL, worker_count(workers)
-    first, origin = circuit(a, "a")
-    second = first if b is None else circuit(b, "b", origin)[0]
+    first, origin = circuit(checked(a, "a"), "a")
+    second = first if b is None else circuit(checked(b, "b"), "b", origin)[0]
     result = integrate(_linkage(second, first, True, workers), rtol)
     result.report("inductance", "H", rtol)
     return float(result.value[0])

@@ -2,24 +2,36 @@
 
 import numpy as np
 
+from magtense_cyl.constants import Array
 from magtense_cyl.errors import TileError
 from magtense_cyl.physics.fields import accept, warn_if_unmagnetized
 from magtense_cyl.physics.forces.bodies import explicit_images
+from magtense_cyl.physics.solved import Solved
 from magtense_cyl.solids import Applied, are
 from magtense_cyl.structs import TilesLike
 from magtense_cyl.tiles import Tiles
 
-RTOL = 1e-9
-"""The default tolerance. The error estimates are generous: smooth integrals get 12 digits."""
+RTOL = 1e-10
+"""The default tolerance."""
 
 
 def checked(given: TilesLike, role: str) -> Tiles:
     """The tiles of the argument called `role`, which errors then name."""
+    if isinstance(given, Solved):
+        raise TypeError(
+            f"{role}: a Solution cannot stand here. It serves as the sources of flux, harmonics "
+            "and mean_H; for an inductance with iron, divide the flux by the current"
+        )
     try:
         return accept(given)[0]
     except (TileError, TypeError) as error:
         error.args = (f"{role}: {error}",)
         raise
+
+
+def geometry_of(given: TilesLike | Solved, role: str) -> Tiles:
+    """Checked tiles, of which only the shapes and currents count: a solution gives its parts."""
+    return given.tiles if isinstance(given, Solved) else checked(given, role)
 
 
 def unfolded(tiles: Tiles) -> Tiles:
@@ -28,7 +40,7 @@ def unfolded(tiles: Tiles) -> Tiles:
     return explicit_images(tiles)[0] if tiles.use_sym.any() else tiles
 
 
-def applied_H(tiles: Tiles) -> np.ndarray:
+def applied_H(tiles: Tiles) -> Array:
     """The sum of the uniform fields among the tiles."""
     return tiles.M[are(tiles.tile_type, Applied)].sum(axis=0)
 

@@ -8,6 +8,7 @@ there is a cheaper one, (n x H) x r/2, which also loses no digits far away.
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from magtense_cyl.constants import MU0, Array, Indices
 from magtense_cyl.engine.evaluate import Quantity
@@ -16,12 +17,14 @@ from magtense_cyl.engine.schedule import worker_count
 from magtense_cyl.errors import TileError
 from magtense_cyl.physics.design.cells import Family, Integral, integrate
 from magtense_cyl.physics.design.currents import Weigher
-from magtense_cyl.physics.design.inputs import applied_H, checked
+from magtense_cyl.physics.design.inputs import applied_H, checked, geometry_of
 from magtense_cyl.physics.design.rules import CONSTANT, FIRST
-from magtense_cyl.physics.fields import warn_if_unmagnetized
+from magtense_cyl.physics.design.solutions import in_volumes, settled
+from magtense_cyl.physics.fields import H_field, warn_if_unmagnetized
 from magtense_cyl.physics.forces.bodies import Solids, explicit_images
 from magtense_cyl.physics.forces.control import SEPARATED, checked_rtol
 from magtense_cyl.physics.forces.edges import dot, norm
+from magtense_cyl.physics.solved import Solved
 from magtense_cyl.solids import Matter, Winding, are
 from magtense_cyl.solids.patches import Face
 from magtense_cyl.structs import TilesLike
@@ -32,7 +35,11 @@ _MARGIN = 0.05
 
 
 def mean_H(
-    tiles: TilesLike, over: TilesLike, *, rtol: float | None = None, workers: int | None = None
+    tiles: TilesLike | Solved,
+    over: TilesLike | Solved,
+    *,
+    rtol: float | None = None,
+    workers: int | None = None,
 ) -> Array:
     """H in A/m, averaged over the volume of each tile of `over`: shape (n, 3).
 
@@ -40,20 +47,28 @@ def mean_H(
     `AccuracyWarning` gives the estimated error if the tolerance is not reached.
 
     Args:
-        tiles: The sources, of any type. An averaged prism counts as a prism.
+        tiles: The sources, of any type, or a `Solution`. An averaged prism counts as a prism.
         over: Tiles with a volume, which may touch or overlap the sources. Only their shapes
             count, without their mirror images. The means are on the global axes, so round a
             closed ring a radial field cancels: take a narrow segment of it instead.
-        rtol: The error allowed, relative to the norm of each mean; by default 1e-8. A mean that
-            cancels to less than a thousandth of its parts is held to `rtol` of that thousandth.
+        rtol: The error allowed, relative to the norm of each mean; by default 1e-8, or a
+            quarter of a `Solution`'s own. A mean that cancels to less than a thousandth of its
+            parts is held to `rtol` of that thousandth.
         workers: Threads, as for `H_field`. The result does not depend on them.
     """
-    rtol, workers = checked_rtol(rtol) or SEPARATED, worker_count(workers)
-    tiles, regions = checked(tiles, "tiles"), checked(over, "over").copy()
-    warn_if_unmagnetized(tiles)
+    rtol, workers, regions = (
+        checked_rtol(rtol),
+        worker_count(workers),
+        geometry_of(over, "over").copy(),
+    )
     regions.use_sym[:], regions.M[:] = 0, 0
     for solid, rows, _ in geometry.by_solid(regions, geometry.volumes(regions) == 0):
         raise TileError(f"over: tile {rows[0]}, the {solid.name}, has no volume to average over")
+    if isinstance(tiles, Solved):
+        found = [_of_solution(tiles, regions, i, rtol, workers) for i in range(regions.n)]
+        return np.array(found).reshape(-1, 3)
+    rtol, tiles = rtol or SEPARATED, checked(tiles, "tiles")
+    warn_if_unmagnetized(tiles)
     both = explicit_images(concatenate([regions, tiles]))[0]
     solids, coils = (
         Solids(both, [""] * both.n, workers),
@@ -69,7 +84,20 @@ def mean_H(
     return means
 
 
-def over_faces(faces: list[Face], volume: float, weigh: Weigher) -> Family:
+def _of_solution(
+    solution: Solved, regions: Tiles, i: int, rtol: float | None, workers: int
+) -> Array:
+    rule = in_volumes(regions, [i], f"over: tile {i}")
+
+    def total(view: Solved, order: int) -> tuple[Array, float]:
+        points, volumes = rule(order)
+        H, shares = H_field(view, points, workers=workers), volumes / volumes.sum()
+        return shares @ H, float(shares @ norm(H))
+
+    return settled(solution, total, rtol, f"the mean over tile {i}")
+
+
+def _over_faces(faces: list[Face], volume: float, weigh: Weigher) -> Family:
     """The integral over a surface, whose elements are its area vectors, divided by `volume`."""
 
     def integrand(patch: Indices, u: Array, v: Array, _: Array) -> tuple[Array, Array]:
@@ -82,7 +110,7 @@ def over_faces(faces: list[Face], volume: float, weigh: Weigher) -> Family:
     return Family(integrand, np.tile([FIRST, FIRST, CONSTANT], (len(faces), 1)))
 
 
-def tangential(H: Callable[[Array], Array], centre: Array) -> Weigher:
+def _tangential(H: Callable[[Array], Array], centre: Array) -> Weigher:
     """For a field without curl, given at points (m, 3)."""
 
     def weigh(points: Array, areas: Array) -> tuple[Array, Array]:
@@ -110,7 +138,7 @@ def _by_potential(sources: list[Copies], wound: bool, centre: Array, workers: in
     return weigh
 
 
-def _clear(solids: Solids, i: int, rows: Indices) -> Array:
+def _clear(solids: Solids, i: int, rows: Indices) -> NDArray[np.bool_]:
     """Whether a plane square to the line between their centres parts solid i from each row."""
     lines = solids.centre[rows] - solids.centre[i]
     distance, reach = norm(lines), solids.radius[i] + solids.radius[rows]
@@ -135,6 +163,6 @@ def _mean(
         if group
     ]
     rows = sources[clear]
-    far = tangential(lambda points: solids.field(Quantity.H, rows, points + offset), centre)
+    far = _tangential(lambda points: solids.field(Quantity.H, rows, points + offset), centre)
     weighers = [far, *near] if len(rows) else near
-    return integrate([over_faces(faces, solids.volume[i], weigh) for weigh in weighers], rtol)
+    return integrate([_over_faces(faces, solids.volume[i], weigh) for weigh in weighers], rtol)

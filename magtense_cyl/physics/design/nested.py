@@ -32,7 +32,7 @@ def _many(function: Callable[[Indices, Array], Values], count: int, tolerance: f
         values, inner = (np.concatenate(column) for column in zip(*parts, strict=True))
         errors = width * error_of(np.abs(series @ values).max(axis=2))
         split = errors > tolerance * (width / 4 + 1 / _SHARES)
-        left -= 3 * np.count_nonzero(split)
+        left -= 3 * int(split.sum())
         split &= left > 0
         errors += width * inner @ weights
         finished.append((owner[~split], width * (weights @ values[~split]), errors[~split]))
@@ -41,7 +41,7 @@ def _many(function: Callable[[Indices, Array], Values], count: int, tolerance: f
     owner, values, errors = (np.concatenate(column) for column in zip(*finished, strict=True))
     sums = np.zeros((count, values.shape[1]), values.dtype)
     np.add.at(sums, owner, values)
-    return sums, np.bincount(owner, errors)
+    return sums, np.bincount(owner, errors).astype(float)
 
 
 def line_by_line(integrand: Integrand, patches: Indices, tolerance: float) -> tuple[Any, float]:

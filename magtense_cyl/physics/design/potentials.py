@@ -8,8 +8,7 @@ from magtense_cyl.engine.arrays import as_points
 from magtense_cyl.engine.potentials import copies_of, potentials
 from magtense_cyl.engine.schedule import worker_count
 from magtense_cyl.errors import EdgeWarning, TileError, warn
-from magtense_cyl.physics.design.inputs import unfolded
-from magtense_cyl.physics.fields import accept
+from magtense_cyl.physics.design.inputs import checked, unfolded
 from magtense_cyl.solids import Applied, Winding
 from magtense_cyl.structs import TilesLike
 from magtense_cyl.tiles import geometry
@@ -41,7 +40,7 @@ def vector_potential(tiles: TilesLike, points: ArrayLike, *, workers: int | None
 
 
 def _both(given: TilesLike, points: ArrayLike, workers: int | None, kind: str) -> Array:
-    workers, (tiles, _) = worker_count(workers), accept(given)
+    workers, tiles = worker_count(workers), checked(given, "tiles")
     for solid, rows, _ in geometry.by_solid(tiles, tiles.M.any(axis=1)):
         if isinstance(solid, Applied):
             reason = "it would not vanish at infinity. Leave it out, and add " + (

@@ -10,6 +10,7 @@ from design_cases import (
     applied,
     every_magnet,
     every_source,
+    exhaustive,
     gauss,
     over,
     prism,
@@ -43,7 +44,13 @@ def test_reference_value():
 
 @pytest.mark.parametrize(
     "shift",
-    [(0, 0, 0), (1, 0, 0), (0, 1, 1), (1.001, 0, 0), (2, 0.5, 0), (0.2, 0.3, 1), (0.2, 0.3, 0.4)],
+    [
+        (0, 0, 0),
+        (1, 0, 0),
+        (0, 1, 1),
+        (2, 0.5, 0),
+        *map(exhaustive, [(1.001, 0, 0), (0.2, 0.3, 1), (0.2, 0.3, 0.4)]),
+    ],
 )
 def test_cubes_that_touch_or_overlap(shift):
     cube = prism((1, 1, 1), (1, 0, 0))
@@ -52,7 +59,14 @@ def test_cubes_that_touch_or_overlap(shift):
     )
 
 
-@pytest.mark.slow
+def test_cubes_that_cut_each_other_slantwise_are_reciprocal():
+    cube = prism((1, 1, 1), (0, 0, 1))
+    other = prism((1, 1, 1), (0, 0, 1), offset=(0.9, 0.3, 0.2), rot=(0.3, 0, 0.5))
+    there, back = mean_H(cube, other, rtol=1e-6), mean_H(other, cube, rtol=1e-6)
+    assert there[0, 2] == pytest.approx(back[0, 2], 2e-6)
+
+
+@pytest.mark.exhaustive
 @over(lambda solid: isinstance(solid, Body))
 def test_demagnetizing_factors_sum_to_one(solid):
     tiles = [sample(solid, **POSE, M=M) for M in np.eye(3)]

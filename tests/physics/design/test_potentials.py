@@ -13,6 +13,7 @@ from design_cases import (
     applied,
     every_magnet,
     every_source,
+    exhaustive,
     gauss,
     prism,
     sample,
@@ -86,7 +87,8 @@ def test_B_is_the_curl(solid, pose):
 
 
 @every_magnet
-def test_on_and_near_faces_and_edges(solid, each_instruction_set):
+@pytest.mark.parametrize("gap", [0, exhaustive(1e-9), exhaustive(0.02)])
+def test_on_and_near_faces_and_edges(solid, gap):
     tiles, checked = sample(solid, **POSE), 0
     for face in geometry.faces(tiles, 0)[:6]:
         for u, v in (0.3, 0.6), (1e-7, 0.4), (1 - 1e-3, 1e-3):
@@ -95,16 +97,15 @@ def test_on_and_near_faces_and_edges(solid, each_instruction_set):
             ray = point + np.linspace(1e-3, 4, 200)[:, None] * normal
             if magnetization_at(tiles, ray).any():
                 continue
-            for gap in 0, 1e-9, 0.02:
-                start = point + gap * normal
-                expected = from_infinity(tiles, start, normal)
-                assert scalar_potential(tiles, start) == pytest.approx(expected, abs=2e-13)
-                checked += 1
-    assert checked >= 6
+            start = point + gap * normal
+            expected = from_infinity(tiles, start, normal)
+            assert scalar_potential(tiles, start) == pytest.approx(expected, abs=2e-13)
+            checked += 1
+    assert checked >= 2
 
 
 @every_magnet
-def test_far_away_no_digit_is_lost(solid, each_instruction_set):
+def test_far_away_no_digit_is_lost(solid):
     tiles, direction = sample(solid, **POSE), np.array([2, -3, 6]) / 7
     for distance in 3, 7, 12, 30, 1e3, 1e6, 1e10:
         expected = from_infinity(tiles, distance * direction, direction, distance)
