@@ -97,6 +97,17 @@ def test_vertices_and_edges_within_a_flat_face_are_not_edges():
     assert_allclose(magnetization_at(mesh, points), np.tile(M, (24, 1)) / 2)
 
 
+def test_rays_and_solid_angles_agree_on_what_is_inside():
+    grid = np.array(list(itertools.product(np.arange(-6, 7) / 4, repeat=3)))
+    points = np.vstack([grid, np.random.default_rng(0).uniform(-1.5, 1.5, (2000, 3))])
+    for mesh in torus(8, 4), joined(box(-1, 1), box(-0.5, 0.5), box((1, 0, 0), 1.25)):
+        tiles = mesh_tile(*mesh, M)
+        with warnings.catch_warnings(action="ignore", category=EdgeWarning):
+            share = -np.trace(field_tensor(tiles, points)[0], axis1=1, axis2=2)
+        assert_allclose(magnetization_at(tiles, points)[:, 0], share, atol=1e-14)
+        assert 0.05 < share.mean() < 0.5
+
+
 def mixture():
     ring, cube = mesh_tile(*torus(9, 5), M, **POSE), mesh_tile(*box(0.1, 0.4), (3, 1, -2))
     cube.use_sym, cube.sym_op = 1, (1, -1, -1)

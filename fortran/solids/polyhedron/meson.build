@@ -8,6 +8,7 @@ polyhedron_sources = files(
   'polyhedron.f90',
   'polyhedron_data.f90',
   'polyhedron_precise.f90',
+  'polyhedron_rays.f90',
   'polyhedron_series.f90',
   'polyhedron_sums.f90',
   'polyhedron_sweep.f90',

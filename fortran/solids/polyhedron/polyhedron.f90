@@ -4,6 +4,7 @@ module polyhedron
    use pairs, only: lanes, padded, want_inside, want_gradient, xx, yy, zz
    use polyhedron_data, only: mesh, chunk
    use polyhedron_precise, only: precise_sum
+   use polyhedron_rays, only: cast_rays
    use polyhedron_series, only: sum_series, zones, zone_from
    use polyhedron_sums, only: lane_sums, start_sums, add_faces, add_edges, add_slopes, hopeless
    implicit none (type, external)
@@ -69,6 +70,7 @@ contains
       type(mesh), intent(in) :: body
       type(point_batch), intent(inout) :: p
       real(wp) :: distance, worthwhile
+      logical :: sure(capacity)
       integer :: i
 
       associate (solid => body%solid)
@@ -82,14 +84,16 @@ contains
             distance = 1/((distance + 1)*solid%radius)
             p%least(i) = 1.0e-2_wp*solid%volume*distance**3
             if (p%want == want_gradient) p%least(i) = p%least(i)*distance
-            if (p%want /= want_inside) cycle
-            if (any(max(solid%low - p%point(i, :), p%point(i, :) - solid%high) &
-                    > 4*p%rounding(i, :))) p%method(i) = done
          end do
       end associate
       p%k(:p%n, :) = 0
       p%inside(:p%n) = 0
       p%on_edge(:p%n) = .false.
+      if (p%want /= want_inside) return
+      call cast_rays(body, p%point(:p%n, :), 12*maxval(p%rounding(:p%n, :)), p%inside(:p%n), &
+                     sure(:p%n))
+      where (sure(:p%n)) p%method(:p%n) = done
+      where (p%method(:p%n) /= done) p%inside(:p%n) = 0
    end subroutine choose_methods
 
    !> For `count` of the listed lanes. Those that the plain sums fail get their second choice.
