@@ -2,7 +2,7 @@
 module summation_bindings
    use, intrinsic :: iso_c_binding, only: c_int, c_double
    use gauss, only: tabulate_gauss
-   use harmonics, only: shape_moments
+   use harmonics, only: tabulate_recurrence, shape_moments
    use rotations, only: tabulate_exchange
    use translations, only: tabulate_shifts, translate, expand_bodies
    use trees, only: build_tree, weigh_cells
@@ -16,6 +16,7 @@ contains
    !> Call once, before anything else.
    subroutine prepare() bind(c, name="summation_prepare")
       call tabulate_gauss()
+      call tabulate_recurrence()
       call tabulate_exchange()
       call tabulate_shifts()
       call tabulate_binomials()

@@ -6,46 +6,74 @@ module harmonics
    use kinds, only: wp
    implicit none (type, external)
    private
-   public :: width, max_order, last_term, evaluate_harmonics, differentiate, shape_moments
+   public :: width, max_order, last_term, tabulate_recurrence
+   public :: add_harmonics, differentiate, shape_moments
 
    integer, parameter :: width = 16
    integer, parameter :: max_order = 30
    integer, parameter :: last_term = (max_order + 1)**2 - 1
 
+   !> For (n, m): S_n = rising z S_(n-1) - falling r**2 S_(n-2). rising(m, m) leads from m - 1 to m.
+   real(wp), dimension(0:max_order + 1, 0:max_order + 1) :: rising = 0, falling = 0
+
 contains
 
-   pure subroutine evaluate_harmonics(order, x, y, z, s)
+   subroutine tabulate_recurrence()
+      integer :: n, m
+
+      do n = 1, max_order + 1
+         do m = 0, n - 1
+            rising(n, m) = (2*n - 1)/sqrt(real(n*n - m*m, wp))
+            falling(n, m) = sqrt(real((n - 1)**2 - m*m, wp)/(n*n - m*m))
+         end do
+         rising(n, n) = merge(1.0_wp, sqrt(1 - 0.5_wp/n), n == 1)
+      end do
+   end subroutine tabulate_recurrence
+
+   !> Adds weight S(x, y, z) to s.
+   pure subroutine add_harmonics(order, x, y, z, weight, s)
       integer, intent(in) :: order
-      real(wp), intent(in) :: x(width), y(width), z(width)
-      real(wp), intent(out) :: s(width, 0:(order + 1)**2 - 1)
-      real(wp) :: r2(width), a, b
-      integer :: n, m, at, below, under
+      real(wp), dimension(width), intent(in) :: x, y, z, weight
+      real(wp), intent(inout) :: s(width, 0:(order + 1)**2 - 1)
+      real(wp), dimension(width) :: r2, re, im, now, before
+      real(wp) :: a, b, next
+      integer :: n, m, l
 
       r2 = x*x + y*y + z*z
-      s(:, 0) = 1
-      if (order == 0) return
-      s(:, 1) = y
-      s(:, 2) = z
-      s(:, 3) = x
-      do n = 2, order
-         at = n*n + n
-         below = n*n - n
-         under = (n - 2)*(n - 1)
-         do m = 0, n - 2
-            a = 1/sqrt(real(n*n - m*m, wp))
-            b = a*sqrt(real((n - 1)**2 - m*m, wp))
-            a = a*(2*n - 1)
-            s(:, at + m) = a*z*s(:, below + m) - b*r2*s(:, under + m)
-            s(:, at - m) = a*z*s(:, below - m) - b*r2*s(:, under - m)
+      re = weight
+      im = 0
+      do m = 0, order
+         now = 1
+         before = 0
+         do n = m, order
+            call add_product(re, now, s(:, n*n + n + m))
+            call add_product(im, now, s(:, n*n + n - m))
+            a = rising(n + 1, m)
+            b = falling(n + 1, m)
+            !GCC$ unroll 1
+            do l = 1, width
+               next = a*z(l)*now(l) - b*r2(l)*before(l)
+               before(l) = now(l)
+               now(l) = next
+            end do
          end do
-         a = sqrt(real(2*n - 1, wp))
-         b = a/sqrt(real(2*n, wp))
-         s(:, at + n - 1) = a*z*s(:, below + n - 1)
-         s(:, at - n + 1) = a*z*s(:, below - n + 1)
-         s(:, at + n) = b*(x*s(:, below + n - 1) - y*s(:, below - n + 1))
-         s(:, at - n) = b*(y*s(:, below + n - 1) + x*s(:, below - n + 1))
+         now = rising(m + 1, m + 1)*(x*re - y*im)
+         im = rising(m + 1, m + 1)*(y*re + x*im)
+         re = now
       end do
-   end subroutine evaluate_harmonics
+   end subroutine add_harmonics
+
+   pure subroutine add_product(a, b, total)
+      real(wp), intent(in) :: a(width), b(width)
+      real(wp), intent(inout) :: total(width)
+      integer :: l
+
+      ! Unrolled first, this loop would be left scalar.
+      !GCC$ unroll 1
+      do l = 1, width
+         total(l) = total(l) + a(l)*b(l)
+      end do
+   end subroutine add_product
 
    !> Turns the integrals of S over a body into those of v . grad S, in place.
    pure subroutine differentiate(order, v, s)
@@ -95,11 +123,11 @@ contains
       real(wp), intent(in) :: weights(:)  !! y . dA
       real(wp), intent(in) :: stretch(3, 3)  !! transposed
       real(wp), intent(out) :: moments(0:(order + 1)**2 - 1)
-      real(wp), allocatable :: s(:, :), total(:, :)
+      real(wp), allocatable :: total(:, :)
       real(wp) :: y(width, 3), w(width)
       integer :: first, l, i, n
 
-      allocate (s(width, 0:(order + 1)**2 - 1), total(width, 0:(order + 1)**2 - 1))
+      allocate (total(width, 0:(order + 1)**2 - 1))
       total = 0
       do first = 0, size(weights) - 1, width
          y = 0
@@ -110,10 +138,7 @@ contains
             end do
             w(l) = weights(first + l)
          end do
-         call evaluate_harmonics(order, y(:, 1), y(:, 2), y(:, 3), s)
-         do i = 0, ubound(s, 2)
-            total(:width, i) = total(:width, i) + w*s(:width, i)
-         end do
+         call add_harmonics(order, y(:, 1), y(:, 2), y(:, 3), w, total)
       end do
       do n = 0, order
          do i = n*n, n*n + 2*n

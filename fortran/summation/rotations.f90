@@ -2,10 +2,11 @@
 !>
 !> A turn about z only mixes the two terms of each |m|. Any other is made of those and of
 !> exchanges of x and z, whose matrix is fixed, symmetric and three quarters empty.
+!> Here and in the translations, `novector` on a loop over terms leaves the vectors to the lanes.
 module rotations
    use kinds, only: wp, pi
    use gauss, only: gauss_node, gauss_weight
-   use harmonics, only: width, max_order, last_term, evaluate_harmonics
+   use harmonics, only: width, max_order, last_term, add_harmonics
    implicit none (type, external)
    private
    public :: turn, heading, tabulate_exchange, aim, set_turn, align, restore, spin
@@ -44,11 +45,13 @@ contains
       do ring = 1, width
          x = sqrt((1 - z)*(1 + z))*cos((ring - 0.5_wp)*pi/(2*width))
          y = sqrt((1 - z)*(1 + z))*sin((ring - 0.5_wp)*pi/(2*width))
-         call evaluate_harmonics(max_order, x, y, z, s)
-         call evaluate_harmonics(max_order, z, y, x, t)
+         s = 0
+         t = 0
+         call add_harmonics(max_order, x, y, z, gauss_weight(:width, 2*width), s)
+         call add_harmonics(max_order, z, y, x, spread(1.0_wp/width, 1, width), t)
          do n = 0, max_order
             do m = -n, n
-               x = (2*n + 1)*gauss_weight(:width, 2*width)/width*t(:, n*n + n + m)
+               x = (2*n + 1)*t(:, n*n + n + m)
                do k = lowest(n, m), n, 2
                   l = (k - lowest(n, m))/2
                   table(l, n*n + n + m) = table(l, n*n + n + m) + sum(x*s(:, n*n + n + sign(k, m)))
@@ -102,6 +105,7 @@ contains
       real(wp) :: first(width), second(width)
       integer :: m
 
+      !GCC$ novector
       do m = 1, n
          first = a(:, sense*m)
          second = a(:, -sense*m)
@@ -125,6 +129,7 @@ contains
             first = lowest(n, side*m)
             one = 0
             two = 0
+            !GCC$ novector
             do k = 0, shifta(n - first, 1)
                one = one + exchange_weight(k, n*n + n + side*m)*a(:, side*(first + 2*k))
                two = two + exchange_weight(k, n*n + n + side*other)*a(:, side*(first + 2*k))

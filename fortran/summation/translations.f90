@@ -233,6 +233,7 @@ contains
             do j = m, q
                one = 0
                two = 0
+               !GCC$ novector
                do n = max(m, 1), p
                   one = one + opposite(n, j, m)*a(:, n*n + n + m)
                   two = two + opposite(n, j, m)*a(:, n*n + n - m)
@@ -252,6 +253,7 @@ contains
          do j = m, q
             one = 0
             two = 0
+            !GCC$ novector
             do n = merge(m, j, kind == upward), merge(min(j, p), p, kind == upward)
                step = along(n, j, m)*w%powers(:, abs(n - j))
                one = one + step*a(:, n*n + n + m)

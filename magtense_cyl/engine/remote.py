@@ -6,9 +6,10 @@ import sys
 import tempfile
 import uuid
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,19 +25,25 @@ from magtense_cyl.errors import import_extra
 _BLOCKS_PER_CHUNK = 64
 _VALUES_PER_CHUNK = 2**19
 
+Task = Callable[[Array, Array | None], tuple[Array, Flags]]
+"""Gives the result and the flags for some points and their boxes. It must be picklable."""
 _Submit = Callable[[Array, Array | None], Pending]
 
-_received: dict[str, Job] = {}
-"""In a worker process: the latest jobs, by the path that they were announced under."""
+_received: dict[str, Task] = {}
+"""In a worker process: the latest tasks, by the path that they were announced under."""
 
 
-def _compute(job: Job, points: Array, boxes: Array | None) -> tuple[Array, Flags]:
+def _exact_sum(job: Job, points: Array, boxes: Array | None) -> tuple[Array, Flags]:
     result = np.empty(job.quantity.shape(job.sources.n, len(points)))
     return result, run_locally(job, points, boxes, result, workers=1)
 
 
+def _compute(job: Task, points: Array, boxes: Array | None) -> tuple[Array, Flags]:
+    return job(points, boxes)
+
+
 def _compute_announced(
-    path: str, job: Job | None, points: Array, boxes: Array | None
+    path: str, job: Task | None, points: Array, boxes: Array | None
 ) -> tuple[Array, Flags] | None:
     """Returns None if this worker has not seen the job and cannot see its file."""
     job = job or _received.get(path)
@@ -51,7 +58,7 @@ def _compute_announced(
     return _compute(job, points, boxes)
 
 
-def _hold(job: Job) -> Job:
+def _hold(job: Task) -> Task:
     return job
 
 
@@ -63,7 +70,7 @@ def _is_dask(executor: Any) -> bool:
 class _Announced:
     """The future of a chunk that is sent again if its worker lacks the job."""
 
-    def __init__(self, executor: Executor, path: str, job: Job, *chunk: Any) -> None:
+    def __init__(self, executor: Executor, path: str, job: Task, *chunk: Any) -> None:
         self._submit = lambda cargo: executor.submit(_compute_announced, path, cargo, *chunk)
         self._job = job
         self._future = self._submit(None)
@@ -80,7 +87,7 @@ class _Announced:
 
 
 @contextmanager
-def _share(executor: Any, job: Job) -> Iterator[_Submit]:
+def _share(executor: Any, job: Task) -> Iterator[_Submit]:
     """Make the job known to the workers, and give the function that submits a chunk."""
     if _is_dask(executor):
         # Unlike scattered data, the result of a task is made again if its workers die.
@@ -103,6 +110,11 @@ def _share(executor: Any, job: Job) -> Iterator[_Submit]:
 
 def _slots(executor: Any, workers: int | None) -> int:
     """How many chunks the executor can work on at once."""
+    if not _is_dask(executor) and not callable(getattr(executor, "submit", None)):
+        raise TypeError(
+            "executor must be a concurrent.futures.Executor or a Dask Client, "
+            f"not {type(executor).__name__}"
+        )
     if workers is not None:
         return worker_count(workers)
     if _is_dask(executor):
@@ -120,30 +132,43 @@ def run_remotely(
     progress: bool,
 ) -> Flags:
     """As `run_locally`, with the same numbers. A chunk is a range of points."""
-    if not _is_dask(executor) and not callable(getattr(executor, "submit", None)):
-        raise TypeError(
-            "executor must be a concurrent.futures.Executor or a Dask Client, "
-            f"not {type(executor).__name__}"
-        )
+    slots = _slots(executor, workers)
     n, m, quantity = job.sources.n, len(points), job.quantity
     if n == 0 or m == 0:
         return run_locally(job, points, boxes, result)
-    slots = _slots(executor, workers)
     block = job.PAIRS / (n * job.sources.cost)
     most = min(_BLOCKS_PER_CHUNK * block, _VALUES_PER_CHUNK / math.prod(quantity.shape(n, 1)))
     step = math.ceil(min(max(m / (4 * slots), block), most))
     flags = np.zeros(m, dtype=np.int8)
 
-    def submit(rows: slice) -> Pending:
-        return send(np.array(points[rows]), None if boxes is None else np.array(boxes[rows]))
-
     def collect(rows: slice, outcome: tuple[Array, Flags]) -> None:
         quantity.part(result, slice(None), rows)[...], flags[rows] = outcome
         bar.update(n * (rows.stop - rows.start))
 
-    with _share(executor, job) as send, progress_bar(progress, n * m, "pairs") as bar:
-        run_chunks(slices(m, step), submit, collect, 2 * slots)
+    with progress_bar(progress, n * m, "pairs") as bar:
+        distribute(
+            partial(_exact_sum, job), slices(m, step), points, boxes, collect, executor, slots
+        )
     return flags
+
+
+def distribute(
+    task: Task,
+    chunks: Iterable[Any],
+    points: Array,
+    boxes: Array | None,
+    collect: Callable[[Any, tuple[Array, Flags]], None],
+    executor: Any,
+    workers: int | None,
+) -> None:
+    """Run a task on each chunk, an index into the points, and collect the outcomes in order."""
+    slots = _slots(executor, workers)
+
+    def submit(rows: Any) -> Pending:
+        return send(np.array(points[rows]), None if boxes is None else np.array(boxes[rows]))
+
+    with _share(executor, task) as send:
+        run_chunks(chunks, submit, collect, 2 * slots)
 
 
 @contextmanager

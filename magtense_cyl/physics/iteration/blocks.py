@@ -26,6 +26,8 @@ class Layout(NamedTuple):
     blocks: list[slice]
     stored: bool
     """Whether the interaction matrix is kept."""
+    spare: float
+    """The bytes that the factors leave."""
 
 
 def plan(points: Array, steepest: Array, memory: float | None) -> Layout:
@@ -40,7 +42,8 @@ def plan(points: Array, steepest: Array, memory: float | None) -> Layout:
     groups = _bisect(points, strong, count) if count else []
     ends = np.cumsum([len(weak), *map(len, groups)]).tolist()
     blocks = [slice(*pair) for pair in pairwise(ends)]
-    return Layout(np.concatenate([weak, *groups]), len(weak), blocks, stored)
+    spare = memory - BYTES_PER_PAIR * sum(len(group) ** 2 for group in groups)
+    return Layout(np.concatenate([weak, *groups]), len(weak), blocks, stored, spare)
 
 
 def _bisect(points: Array, rows: NDArray[np.intp], count: int) -> list[NDArray[np.intp]]:

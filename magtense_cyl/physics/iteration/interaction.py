@@ -2,15 +2,22 @@
 
 import numpy as np
 
-from magtense_cyl.constants import Array
+from magtense_cyl.constants import Array, Indices
 from magtense_cyl.engine.evaluate import evaluate
 from magtense_cyl.engine.job import ON_EDGE, Flags, Job, Quantity
 from magtense_cyl.engine.schedule import run_on_threads, slices
 from magtense_cyl.engine.sources import Sources
+from magtense_cyl.engine.summation.operator import Operator
 from magtense_cyl.physics.iteration.collocation import Probes
 
 BYTES_PER_PAIR = 72
 ALL = slice(None)
+
+# Rough times in nanoseconds, which decide when a factorization pays. They are constants so
+# that the route, and with it the result, is the same in every run.
+STORED_PAIR = 4
+_KERNEL_PAIR = 100
+_FAST_TILE = 50_000
 
 
 class Interaction:
@@ -22,6 +29,12 @@ class Interaction:
         """At least this many of the points lie on an edge of a tile."""
         self.matrix = self._assemble(ALL) if store else None
         """The transpose of K: one row for each component of each source."""
+
+    @property
+    def nanoseconds(self) -> float:
+        """Roughly what `field` takes."""
+        pair = _KERNEL_PAIR * self.sources.cost if self.matrix is None else STORED_PAIR
+        return pair * self.sources.n**2
 
     def field(self, M: Array, rows: slice = ALL) -> Array:
         """H at all points, from the tiles `rows` with the magnetizations M."""
@@ -71,3 +84,24 @@ class Interaction:
         run_on_threads(slices(n, step), work, collect, self.workers if n > step else 1)
         self.on_edges = max(self.on_edges, int(np.count_nonzero(flags & ON_EDGE)))
         return matrix
+
+
+class FastInteraction(Interaction):
+    """K by fast summation. `rows` are the numbers that the sources have in the operator."""
+
+    def __init__(
+        self, operator: Operator, sources: Sources, rows: Indices, probes: Probes, workers: int
+    ) -> None:
+        super().__init__(sources.take(rows), probes, workers, False)
+        self._operator, self._rows, self._count = operator, rows, sources.n
+
+    @property
+    def nanoseconds(self) -> float:
+        return _FAST_TILE * self.sources.n + STORED_PAIR * self._operator.pairs
+
+    def field(self, M: Array, rows: slice = ALL) -> Array:
+        every = np.zeros((self._count, 3))
+        every[self._rows[rows]] = M
+        H = self._operator(every)
+        self.on_edges = max(self.on_edges, self._operator.on_edges)
+        return self.probes.mean(H)

@@ -9,7 +9,12 @@ from magtense_cyl.constants import Array
 from magtense_cyl.engine.blas import hold_new_blas
 from magtense_cyl.engine.schedule import slices
 from magtense_cyl.physics.iteration.blocks import Layout
-from magtense_cyl.physics.iteration.interaction import ALL, Interaction
+from magtense_cyl.physics.iteration.interaction import (
+    ALL,
+    STORED_PAIR,
+    FastInteraction,
+    Interaction,
+)
 from magtense_cyl.physics.iteration.lu import Factors
 from magtense_cyl.physics.iteration.materials import damped, times
 
@@ -19,12 +24,10 @@ Sweep = list[tuple[slice, Callable[[Array], Array]]]
 _DIRECT = 300
 """Up to this many tiles, one LAPACK call is both brief and the fastest way."""
 _LONGEST_BASIS = 400
-
-# Rough times in nanoseconds, which decide when a factorization pays. They are constants so
-# that the route, and with it the result, is the same in every run.
-_KERNEL_PAIR = 100
-_STORED_PAIR = 4
+_LARGEST_BASIS = 2**27
+"""Numbers, if there are only magnets, which need few iterations."""
 _FACTORED_TRIPLE = 0.6
+"""Nanoseconds."""
 
 
 class LinearSolver:
@@ -40,12 +43,15 @@ class LinearSolver:
 
     def solve(self, X: Array, r: Array, scale: Array, tolerance: float) -> tuple[Array, Array]:
         """dM and dH = K dM, aiming at a residual below `tolerance` times each tile's `scale`."""
-        if len(r) <= _DIRECT and self._layout.stored:
+        if len(r) <= _DIRECT and self._K.matrix is not None:
             self._tick()
             solution = np.linalg.solve(self._K.jacobian(X), r.reshape(-1))
             dM: Array = np.asarray(solution, np.float64).reshape(r.shape)
             return dM, self._K.field(dM)
-        if not self._layout.blocks or np.array_equal(X, self._factored_X):
+        if not self._layout.blocks:
+            limit = min(max(_LARGEST_BASIS // r.size, 30), _LONGEST_BASIS)
+            return self._gmres(X, r, scale, tolerance, limit)[:2]
+        if np.array_equal(X, self._factored_X):
             return self._gmres(X, r, scale, tolerance, _LONGEST_BASIS)[:2]
         dM, dH = np.zeros_like(r), np.zeros_like(r)
         if patience := self._patience(X):
@@ -60,10 +66,9 @@ class LinearSolver:
     def _patience(self, X: Array) -> int:
         """How many iterations to try without new factors: as many as those cost, or none."""
         sizes = np.array([block.stop - block.start for block in self._layout.blocks], float)
-        pair = _STORED_PAIR if self._layout.stored else _KERNEL_PAIR * self._K.sources.cost
-        iteration = pair * self._K.sources.n**2
+        iteration = self._K.nanoseconds
         if self._factors:
-            iteration += _STORED_PAIR * (sizes**2).sum()
+            iteration += STORED_PAIR * (sizes**2).sum()
         count = int(_FACTORED_TRIPLE * (sizes**3).sum() / iteration)
         # Without factors, the condition number is about the susceptibility, up to a limit that
         # the mesh sets.
@@ -75,8 +80,16 @@ class LinearSolver:
         alone = damped(X, 1 / 3)
         if self._layout.blocks and not self._factors:
             return [(ALL, partial(times, alone))]
-        groups = slices(self._layout.weak, 1024)
-        return [*((rows, partial(times, alone[rows])) for rows in groups), *self._factors]
+        weak, factors, step = self._layout.weak, self._factors, 1024
+        if isinstance(self._K, FastInteraction):
+            # The field of a group costs nearly as much as that of all, so there are two at most.
+            step = max(weak, 1)
+            factors = [(slice(weak, len(X)), self._solve_blocks)] if factors else []
+        return [*((rows, partial(times, alone[rows])) for rows in slices(weak, step)), *factors]
+
+    def _solve_blocks(self, r: Array) -> Array:
+        first = self._layout.weak
+        return np.concatenate([f(r[b.start - first : b.stop - first]) for b, f in self._factors])
 
     def _gmres(
         self, X: Array, r: Array, scale: Array, tolerance: float, limit: int

@@ -4,19 +4,31 @@ from typing import Any
 
 import numpy as np
 
-from magtense_cyl.constants import Array
+from magtense_cyl.constants import Array, Indices
 from magtense_cyl.engine.evaluate import evaluate
-from magtense_cyl.engine.job import Quantity
+from magtense_cyl.engine.job import ON_EDGE, Job, Quantity
 from magtense_cyl.engine.sources import Sources
-from magtense_cyl.physics.iteration.blocks import plan
-from magtense_cyl.physics.iteration.collocation import collocation_points, probe_counts, probes
+from magtense_cyl.engine.summation.field import run_fast
+from magtense_cyl.engine.summation.operator import Operator
+from magtense_cyl.physics.iteration.blocks import Layout, plan
+from magtense_cyl.physics.iteration.collocation import (
+    Probes,
+    collocation_points,
+    probe_counts,
+    probes,
+)
 from magtense_cyl.physics.iteration.equations import Equations
-from magtense_cyl.physics.iteration.interaction import Interaction
+from magtense_cyl.physics.iteration.interaction import FastInteraction, Interaction
 from magtense_cyl.physics.iteration.linear import LinearSolver
 from magtense_cyl.physics.iteration.materials import Mask, Materials
 from magtense_cyl.physics.iteration.newton import Newton
 from magtense_cyl.tiles import Tiles
+from magtense_cyl.tiles.axes import length
 from magtense_cyl.tiles.geometry import volumes
+
+FAST_FROM = 1000
+"""Tiles. Up to this many, all their pairs are quicker than trees and expansions."""
+_FINEST = 1e-14
 
 
 class Run:
@@ -49,16 +61,51 @@ class Run:
         rows = rows[layout.order]
         counts = probe_counts(tiles, sources, rows, max(max_error / 100, 1e-12), self._workers)
         at, laws = probes(tiles, rows, counts[rows]), self._materials.take(rows)
-        H0, on_edges = evaluate(Quantity.H, sources.take(~unknown), at.points, self._workers)
-        K = Interaction(sources.take(rows), at, self._workers, layout.stored)
-        weights = volumes(self._tiles)[rows] if laws.curves else np.ones(len(rows))
+        weights = volumes(tiles)[rows] if laws.curves else np.ones(len(rows))
+        # The susceptibility turns an error in H into one in M.
+        allowed = max_error / laws.steepest.max()
+        H0 = at.mean(self._given_field(unknown, at.points, allowed / 300))
+        for _ in range(2):
+            accuracy = max(allowed / 3, _FINEST)
+            K = self._interaction(unknown, rows, at, layout, accuracy)
+            self.matrix_free, fast = K.matrix is None, isinstance(K, FastInteraction)
+            linear = LinearSolver(K, layout, self._count_iteration)
+            newton = Newton(Equations(laws, K, H0, weights), linear, self.M[rows], max_error)
+            newton.run(max_it - self.steps, self._count_step)
+            best = newton.best
+            self.M[rows], self.H[rows], self.errors[rows] = best.M, best.H, best.errors
+            self.on_edges = max(self.on_edges, K.on_edges)
+            # Iron that turns out much weaker than the magnets is held to its own scale.
+            allowed = max_error * (best.scale / laws.steepest).min() / length(best.M).max()
+            if not (fast and best.residual <= max_error and accuracy > max(allowed, _FINEST)):
+                return
+            del K, linear, newton
 
-        linear = LinearSolver(K, layout, self._count_iteration)
-        newton = Newton(Equations(laws, K, at.mean(H0), weights), linear, self.M[rows], max_error)
-        newton.run(max_it - self.steps, self._count_step)
-        best = newton.best
-        self.M[rows], self.H[rows], self.errors[rows] = best.M, best.H, best.errors
-        self.on_edges, self.matrix_free = max(on_edges, K.on_edges), not layout.stored
+    def _given_field(self, unknown: Mask, points: Array, rtol: float) -> Array:
+        """That of the tiles whose M is held."""
+        held = self._sources.with_M(np.where(unknown[:, None], 0, self.M))
+        job, H = Job(Quantity.H, held, np.zeros(held.n)), np.empty((len(points), 3))
+        flags = None
+        if np.count_nonzero(~unknown) > FAST_FROM:
+            flags = run_fast(job, self._tiles, points, None, H, rtol, workers=self._workers)
+        if flags is None:
+            H, on_edges = evaluate(Quantity.H, held.take(~unknown), points, self._workers)
+        else:
+            on_edges = int(np.count_nonzero(flags & ON_EDGE))
+        self.on_edges = max(self.on_edges, on_edges)
+        return H
+
+    def _interaction(
+        self, unknown: Mask, rows: Indices, at: Probes, layout: Layout, accuracy: float
+    ) -> Interaction:
+        """Fast summation, unless a stored matrix is quicker: for few tiles, or many products."""
+        tiles, sources, workers = self._tiles, self._sources, self._workers
+        if len(rows) > FAST_FROM and not (layout.stored and layout.blocks):
+            operator = Operator(tiles, sources, unknown, at.points, accuracy, layout.spare, workers)
+            crowded = operator.pairs > len(rows) * len(at.points) / 2
+            if operator.usable and not (layout.stored and crowded):
+                return FastInteraction(operator, sources, rows, at, workers)
+        return Interaction(sources.take(rows), at, workers, layout.stored)
 
     def _count_iteration(self) -> None:
         self.iterations += 1
