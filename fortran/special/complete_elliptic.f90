@@ -4,7 +4,9 @@ module complete_elliptic
    use kinds, only: wp, pi
    implicit none (type, external)
    private
-   public :: complete_integrals, steps_needed
+   public :: complete_integrals, steps_needed, fewest_steps
+
+   integer, parameter :: fewest_steps = 5
 
 contains
 
@@ -14,7 +16,7 @@ contains
       real(wp), intent(in) :: kc2(n)
       integer, intent(out) :: steps(n)
 
-      steps = int(5 + merge(1.0_wp, 0.0_wp, kc2 < 7.0e-3_wp) &
+      steps = int(fewest_steps + merge(1.0_wp, 0.0_wp, kc2 < 7.0e-3_wp) &
                   + merge(3.0_wp, 0.0_wp, kc2 < 4.0e-6_wp))
    end subroutine steps_needed
 

@@ -10,7 +10,7 @@ module segment
    use polar, only: polar_view, view_circle, view_sector, turn_back, principal_angle
    use sides, only: side_view, add_side
    use arc_rule, only: arc_view
-   use arcs, only: add_arc, outline_decay, squared_depth
+   use arcs, only: add_arcs, outline_decay, squared_depth
    use fan, only: fan_shape, rule_keys, set_far_field
    implicit none (type, external)
    private
@@ -198,8 +198,7 @@ contains
       outer%outward(:n) = 1 - min(key(:n), 1)
       inner%outward(:n) = merge(0.0_wp, -outer%outward(:n), inner%radius(:n) == 0)
       call outline_decay(p, loss, decay)
-      call add_arc(p, ends, view, outer, decay, plane)
-      call add_arc(p, ends, view, inner, decay, plane)
+      call add_arcs(p, ends, view, outer, inner, decay, plane)
       if (.not. view%closed) then
          call add_radial_side(p, ends, view, inner, outer, view%s1, view%c1, -1.0_wp)
          call add_radial_side(p, ends, view, inner, outer, view%s2, view%c2, 1.0_wp)

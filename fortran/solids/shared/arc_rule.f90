@@ -44,7 +44,7 @@ contains
 
       if (midpoint) then
          do j = 1, max_nodes
-            x(j) = real(max(nodes + 1 - 2*j, -nodes), wp)/nodes
+            x(j) = max(nodes + 1 - 2*j, -nodes)*(1.0_wp/nodes)
          end do
          weight = 2.0_wp/nodes
       else
@@ -125,8 +125,8 @@ contains
                cos_x(i) = cos_shared(j)
             end do
          end if
-         ! Most of a segment's time is spent below. Starting one pair of nodes while finishing
-         ! the last keeps the square roots going, and they then hide the other arithmetic.
+         ! Starting one pair of nodes while finishing the last keeps the square roots going, and
+         ! they then hide the other arithmetic.
          if (.not. plain) then
             call add_node(n, want, without_pole, weight(j), g, 1.0_wp, sin_x, cos_x, total)
             call add_node(n, want, without_pole, weight(j), g, -1.0_wp, sin_x, cos_x, total)

@@ -4,18 +4,19 @@
 !> with the face, where q does. Both happen at imaginary angles -+ i depth.
 module arcs
    use kinds, only: wp, pi
-   use pairs, only: batch, pair_batch, want_gradient
+   use pairs, only: lanes, batch, pair_batch, want_gradient
    use node_counts, only: arc_nodes, ring_nodes, add_logarithm
-   use complete_elliptic, only: steps_needed
+   use complete_elliptic, only: steps_needed, fewest_steps
    use grouping, only: lane_groups, group_lanes, next_group, pad_lanes
    use extrusion, only: z_range
    use polar, only: polar_view, wraps
    use arc_rule, only: arc_view, add_panels
+   use arc_pair, only: add_arc_pair
    use arc_pole, only: add_pole, add_ring_pole
-   use ring_elliptic, only: add_elliptic
+   use ring_elliptic, only: add_elliptic, add_elliptic_in_place
    implicit none (type, external)
    private
-   public :: add_arc, outline_decay, squared_depth
+   public :: add_arc, add_arcs, outline_decay, squared_depth
 
    real(wp), parameter :: base_decay = 31.0_wp  !! see node_counts
    integer, parameter :: panel_nodes = 16
@@ -23,6 +24,8 @@ module arcs
    real(wp), parameter :: clearance = 1.66_wp
    !> Keys of the treatments. Those below `graded` are half the node count of a single rule.
    integer, parameter :: graded = 19, pole_removed = 32, elliptic = 64
+   !> Wide vectors make arithmetic cheap beside moving lanes, so some is wasted to move fewer.
+   logical, parameter :: wide = lanes >= 8
 
 contains
 
@@ -52,12 +55,73 @@ contains
       type(arc_view), intent(in) :: arc
       real(wp), intent(in) :: decay(batch)
       real(wp), intent(inout), optional :: plane(batch)  !! for a closed face: see add_ring_pole
-      type(lane_groups) :: groups
-      real(wp) :: depth2(batch), centre(batch), half(batch)
-      integer :: key(batch), pole_lane(batch), poles, n, i, rule
-      logical :: without_pole
+      real(wp) :: depth2(batch)
+      integer :: key(batch)
 
       call choose(p, ends, view, arc, decay, key, depth2)
+      call add_groups(p, ends, view, arc, key, depth2, plane)
+   end subroutine add_arc
+
+   !> The same for the two faces of a segment or ring.
+   subroutine add_arcs(p, ends, view, outer, inner, decay, plane)
+      type(pair_batch), intent(inout) :: p
+      type(z_range), intent(in) :: ends
+      type(polar_view), intent(in) :: view
+      type(arc_view), intent(in) :: outer, inner
+      real(wp), intent(in) :: decay(batch)
+      real(wp), intent(inout) :: plane(batch)
+      real(wp) :: depth2(batch, 2)
+      integer :: key(batch, 2)
+
+      call choose(p, ends, view, outer, decay, key(:, 1), depth2(:, 1))
+      call choose(p, ends, view, inner, decay, key(:, 2), depth2(:, 2))
+      if (wide .and. .not. view%closed .and. p%want /= want_gradient) then
+         call add_together(p, ends, view, outer, inner, key)
+      end if
+      call add_groups(p, ends, view, outer, key(:, 1), depth2(:, 1), plane)
+      call add_groups(p, ends, view, inner, key(:, 2), depth2(:, 2), plane)
+   end subroutine add_arcs
+
+   !> Does the lanes in which both faces take a single rule, and clears their keys.
+   subroutine add_together(p, ends, view, outer, inner, key)
+      type(pair_batch), intent(inout) :: p
+      type(z_range), intent(in) :: ends
+      type(polar_view), intent(in) :: view
+      type(arc_view), intent(in) :: outer, inner
+      integer, intent(inout) :: key(batch, 2)
+      type(lane_groups) :: groups
+      integer :: rule(batch), i
+
+      do i = 1, p%n
+         rule(i) = max(key(i, 1), key(i, 2))
+         rule(i) = merge(rule(i), 0, rule(i) < graded)*min(key(i, 1), key(i, 2), 1)
+         key(i, :) = key(i, :)*(1 - min(rule(i), 1))
+      end do
+      call group_lanes(p%n, rule, groups)
+      do while (next_group(groups))
+         call add_arc_pair(groups%count, groups%n, groups%lane, 2*groups%key, ends, view, &
+                           outer, inner, p%k)
+      end do
+   end subroutine add_together
+
+   subroutine add_groups(p, ends, view, arc, key, depth2, plane)
+      type(pair_batch), intent(inout) :: p
+      type(z_range), intent(in) :: ends
+      type(polar_view), intent(in) :: view
+      type(arc_view), intent(in) :: arc
+      integer, intent(inout) :: key(batch)
+      real(wp), intent(in) :: depth2(batch)
+      real(wp), intent(inout), optional :: plane(batch)
+      integer, parameter :: usual = elliptic + fewest_steps
+      type(lane_groups) :: groups
+      real(wp) :: centre(batch), half(batch)
+      integer :: pole_lane(batch), poles, n, i, rule
+      logical :: without_pole
+
+      if (wide .and. 3*count(key(:p%n) == usual) > 2*p%n) then
+         call add_elliptic_in_place(p%n, key, usual, fewest_steps, ends, view, arc, p%k)
+         key(:p%n) = merge(0, key(:p%n), key(:p%n) == usual)
+      end if
       call group_lanes(p%n, key, groups)
       poles = 0
       do while (next_group(groups))
@@ -92,7 +156,7 @@ contains
          call pad_lanes(poles, pole_lane, n)
          call add_pole(poles, n, pole_lane, p, ends, view, arc)
       end if
-   end subroutine add_arc
+   end subroutine add_groups
 
    pure subroutine choose(p, ends, view, arc, decay, key, depth2)
       type(pair_batch), intent(in) :: p
@@ -127,8 +191,8 @@ contains
       end if
       do i = 1, n
          rule = shiftr(nodes(i) + 1, 1)
-         ! The rarer treatments go in steps of four nodes, which keeps their groups large.
-         rule = rule + iand(rule, merge(1, int(removed(i)), rule > 10))
+         ! The rarer treatments go in steps of four or eight nodes, which keeps their groups large.
+         rule = rule + iand(2 - rule, merge(merge(3, 1, wide), int(removed(i)), rule > 10))
          key(i) = int(abs(arc%outward(i)))*(min(rule, graded) + pole_removed*int(removed(i)))
       end do
       if (.not. view%closed .or. p%want == want_gradient) return

@@ -27,7 +27,7 @@ contains
       integer, intent(in) :: key(n)  !! from 0 to max_key
       type(lane_groups), intent(out) :: groups
       integer(int16) :: tally(0:max_key)
-      integer :: rank(n), i, k, lowest, highest, filled
+      integer :: chosen(n), rank(n), i, k, m, lowest, highest, filled
 
       groups%current = 0
       groups%total = 0
@@ -35,12 +35,23 @@ contains
       lowest = minval(key)
       highest = maxval(key)
       if (highest == 0) return
+      if (lowest == highest) then
+         groups%total = 1
+         groups%keys(1) = highest
+         groups%last(1) = n
+         groups%sorted(:n) = [(i, i=1, n)]
+         return
+      end if
       tally(lowest:highest) = 0
+      m = 0
       do i = 1, n
-         rank(i) = tally(key(i)) + 1
-         tally(key(i)) = int(rank(i), int16)
+         if (key(i) == 0) cycle
+         m = m + 1
+         chosen(m) = i
+         rank(m) = tally(key(i)) + 1
+         tally(key(i)) = int(rank(m), int16)
       end do
-      ! Each tally turns into the number of lanes before its group. Key 0 comes last.
+      ! Each tally turns into the number of lanes before its group.
       filled = 0
       do k = max(lowest, 1), highest
          if (tally(k) == 0) cycle
@@ -50,9 +61,11 @@ contains
          tally(k) = int(filled, int16)
          filled = groups%last(groups%total)
       end do
-      tally(0) = int(filled, int16)
-      do i = 1, n
-         groups%sorted(tally(key(i)) + rank(i)) = i
+      do i = 1, m
+         rank(i) = rank(i) + tally(key(chosen(i)))
+      end do
+      do i = 1, m
+         groups%sorted(rank(i)) = chosen(i)
       end do
    end subroutine group_lanes
 

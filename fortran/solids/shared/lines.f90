@@ -4,7 +4,8 @@
 !> z, and g1, g3 and g5 the differences of R**(-1), R**(-3) and R**(-5) between b and a.
 module lines
    use kinds, only: wp
-   use pairs, only: batch, want_gradient, xx, yy, xy, xz, yz, xxx, xxy, xyy, yyy, xxz, xyz, yyz
+   use pairs, only: lanes, batch, want_gradient, xx, yy, xy, xz, yz, &
+                    xxx, xxy, xyy, yyy, xxz, xyz, yyz
    use extrusion, only: z_range
    implicit none (type, external)
    private
@@ -16,6 +17,8 @@ module lines
    end type line_ends
 
 contains
+
+   include "quick_root.inc"
 
    pure subroutine gather_ends(n, lane, from, ends)
       integer, intent(in) :: n, lane(n)
@@ -55,7 +58,7 @@ contains
       real(wp) :: ra, rb, inverse
 
       ra = sqrt(q + merge(1.0_wp, a*a, a == 0))
-      rb = sqrt(q + merge(1.0_wp, b*b, b == 0))
+      rb = quick_root(q + merge(1.0_wp, b*b, b == 0))
       inverse = 1/(ra*(ra - a)*rb*(rb + b))
       wa = merge(0.0_wp, inverse, a == 0)*rb*(rb + b)
       wb = merge(0.0_wp, inverse, b == 0)*ra*(ra - a)
@@ -83,7 +86,7 @@ contains
       else
          do i = 1, n
             ra = sqrt(q(i) + ends%a(i)**2)
-            rb = sqrt(q(i) + ends%b(i)**2)
+            rb = quick_root(q(i) + ends%b(i)**2)
             ! f3 = (b/Rb - a/Ra)/q = num/(den Ra Rb). Beyond the ends the difference is
             ! multiplied out, which removes both the cancellation and the pole.
             cross = abs(ends%b(i))*ra + abs(ends%a(i))*rb

@@ -6,13 +6,15 @@ solid_sources += batch_sources + files(
   'arcs.f90',
   'extrusion.f90',
   'fan.f90',
-  'lines.f90',
   'polar.f90',
   'shapes.f90',
   'sides.f90',
 )
 
 # Meson does not follow Fortran's `include`, so it compiles copies that are renewed together.
-together = ['arc_rule.f90', 'rectangle.f90', 'ring_elliptic.f90', 'quick_root.inc']
+including = ['arc_pair.f90', 'arc_rule.f90', 'lines.f90', 'rectangle.f90', 'ring_elliptic.f90']
+together = including + ['quick_root.inc']
 copies = custom_target(input: together, output: together, command: copy_inputs)
-solid_sources += [copies[0], copies[1], copies[2]]
+foreach i : range(including.length())
+  solid_sources += copies[i]
+endforeach

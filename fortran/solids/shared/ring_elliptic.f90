@@ -11,7 +11,7 @@ module ring_elliptic
    use arc_rule, only: arc_view
    implicit none (type, external)
    private
-   public :: add_elliptic
+   public :: add_elliptic, add_elliptic_in_place
 
    !> Each step squares the terms of the fractions. With more steps they could leave the range.
    integer, parameter :: unscaled_steps = 6
@@ -58,6 +58,39 @@ contains
          end do
       end do
    end subroutine add_elliptic
+
+   !> The same for the lanes whose key is `chosen`. The others run along, and are dropped.
+   pure subroutine add_elliptic_in_place(n, key, chosen, steps, ends, view, arc, k)
+      integer, intent(in) :: n, key(n), chosen, steps
+      type(z_range), intent(in) :: ends
+      type(polar_view), intent(in) :: view
+      type(arc_view), intent(in) :: arc
+      real(wp), intent(inout) :: k(batch, 7)
+      type(transformation) :: t
+      real(wp), dimension(strip) :: rho, r, gap, weight, kxx, kyy, kxz
+      integer :: start, m, i, l
+
+      do start = 0, n - 1, strip
+         m = min(strip, n - start)
+         weight(:m) = merge(1, 0, key(start + 1:start + m) == chosen)
+         ! Idle lanes get a harmless case, since zero times infinity would not drop them.
+         do i = 1, m
+            l = start + i
+            rho(i) = weight(i)*view%rho(l) + (1 - weight(i))
+            r(i) = weight(i)*arc%radius(l) + (1 - weight(i))
+            gap(i) = weight(i)*arc%beyond(l)
+            t%z(i, 1) = weight(i)*ends%a(l) + (1 - weight(i))
+            t%z(i, 2) = weight(i)*ends%b(l) + (1 - weight(i))
+         end do
+         call integrate(m, steps, rho, r, gap, t, kxx, kyy, kxz)
+         do i = 1, m
+            l = start + i
+            k(l, xx) = k(l, xx) + weight(i)*arc%outward(l)*kxx(i)
+            k(l, yy) = k(l, yy) + weight(i)*arc%outward(l)*kyy(i)
+            k(l, xz) = k(l, xz) + weight(i)*arc%outward(l)*kxz(i)
+         end do
+      end do
+   end subroutine add_elliptic_in_place
 
    pure subroutine integrate(m, steps, rho, r, gap, t, kxx, kyy, kxz)
       integer, intent(in) :: m, steps
