@@ -29,6 +29,7 @@ def H_field(
     points: ArrayLike,
     method: str = "auto",
     *,
+    rtol: float | None = None,
     workers: int | None = None,
     obs_size: ArrayLike | None = None,
     executor: Any = None,
@@ -44,6 +45,9 @@ def H_field(
         tiles: A `Tiles`, Matlab-style structs, or a `Solution`.
         points: In metres, of shape (..., 3). The result has the same shape.
         method: "auto" for the tuned kernels, "paper" for the published formulas on segments.
+        rtol: Allows fast summation, with an error below `rtol` times the result, both in the
+            2-norm over all the points. The sum stays exact where that is quicker, as it is for
+            few tiles or few points, and for a `Solution` or the paper's method.
         workers: Threads; by default `OMP_NUM_THREADS`, or else all usable cores. With an
             executor, how many chunks it can work on at once.
         obs_size: Edges of the box about each point that averaged prisms (type 8) use.
@@ -51,7 +55,9 @@ def H_field(
         out: A C-ordered float64 array, such as a memory map, to fill and return.
         progress: Show a progress bar on standard error.
     """
-    return compute(Quantity.H, tiles, points, method, workers, progress, obs_size, executor, out)
+    return compute(
+        Quantity.H, tiles, points, method, workers, progress, obs_size, executor, out, rtol=rtol
+    )
 
 
 def B_field(
@@ -59,6 +65,7 @@ def B_field(
     points: ArrayLike,
     method: str = "auto",
     *,
+    rtol: float | None = None,
     workers: int | None = None,
     obs_size: ArrayLike | None = None,
     executor: Any = None,
@@ -66,7 +73,9 @@ def B_field(
     progress: bool = False,
 ) -> Array:
     """The flux density mu0 (H + M) in tesla. Arguments and conventions are as for `H_field`."""
-    B = compute(Quantity.B, tiles, points, method, workers, progress, obs_size, executor, out)
+    B = compute(
+        Quantity.B, tiles, points, method, workers, progress, obs_size, executor, out, rtol=rtol
+    )
     B *= MU0
     return B
 
@@ -76,6 +85,7 @@ def H_gradient(
     points: ArrayLike,
     method: str = "auto",
     *,
+    rtol: float | None = None,
     workers: int | None = None,
     executor: Any = None,
     out: Array | None = None,
@@ -87,7 +97,9 @@ def H_gradient(
     for a winding that is not closed. On a face it is the mean of both sides, without the jump
     of H itself. Averaged prisms (type 8) have none. Arguments are as for `H_field`.
     """
-    return compute(Quantity.GRADIENT, tiles, points, method, workers, progress, None, executor, out)
+    return compute(
+        Quantity.GRADIENT, tiles, points, method, workers, progress, None, executor, out, rtol=rtol
+    )
 
 
 def field_tensor(
@@ -141,12 +153,17 @@ def compute(
     out: Array | None = None,
     flux_inside: ArrayLike = False,
     order: Literal["C", "F"] = "C",
+    rtol: float | None = None,
 ) -> Array:
     """Any field call, with its checks and warnings. `order` is that of a new result."""
     if method not in ("auto", "paper"):
         raise ValueError(f"method must be 'auto' or 'paper', not {method!r}")
     if workers is not None:
         worker_count(workers)
+    if rtol is not None:
+        from magtense_cyl.engine.summation.field import check_rtol, run_fast
+
+        check_rtol(rtol)
     plain = method == "auto" and obs_size is executor is out is None and not progress
     if plain and quantity in _FIELDS and isinstance(tiles, Tiles):
         field = small_field(tiles, points, quantity is not _FIELDS[0])
@@ -188,9 +205,12 @@ def compute(
         job: Job = PaperJob(quantity, sources, interior, tiles)
     else:
         job = Job(quantity, sources, interior)
-    if executor is None:
+    flags = None
+    if rtol and method == "auto":
+        flags = run_fast(job, tiles, rows, boxes, values, rtol, executor, workers, progress)
+    if flags is None and executor is None:
         flags = run_locally(job, rows, boxes, values, workers, progress)
-    else:
+    elif flags is None:
         from magtense_cyl.engine.remote import run_remotely
 
         flags = run_remotely(job, rows, boxes, values, executor, workers, progress)
