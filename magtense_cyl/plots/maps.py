@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 _PLANES = {a + b: ("xyz".index(a), "xyz".index(b)) for a in "xyz" for b in "xyz" if a != b}
 _MARGIN = 0.3  # of the tiles' longer side
+_LEAST_ASPECT = 0.4
 _ARROWS_ACROSS = 20
 _LEAST_FOR_LINES = 20  # points along each side
 _STRONGEST = 2000
@@ -81,7 +82,8 @@ def plot_map(
     if extent is not None:
         window = _ranges(extent, "extent", "(left, right, bottom, top) in metres", 2)
     elif size := np.ptp(box[list(axes)], axis=1).max():
-        window = box[list(axes)] + _MARGIN * size * np.array([-1, 1])
+        shortfall = np.maximum(_LEAST_ASPECT * size - np.ptp(box[list(axes)], axis=1), 0)
+        window = box[list(axes)] + np.outer(_MARGIN * size + shortfall / 2, (-1, 1))
     else:
         raise ValueError("the tiles have no size to fit the map to: give an extent")
     sides = np.ptp(window, axis=1)

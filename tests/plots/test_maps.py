@@ -3,8 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from design_cases import MIRRORED, POSE, applied, over, prism, sample
-from magtense_cyl import B_field, EdgeWarning, cylinder_tile, plot_map
+from magtense_cyl import B_field, EdgeWarning, coil, cylinder_tile, plot_map
 from magtense_cyl.physics.fields import magnetization_at
+from magtense_cyl.plots.meshes import tessellate
 from magtense_cyl.plots.overview import overview
 from magtense_cyl.plots.sections import Plane, section
 from magtense_cyl.solids import SOLIDS, Matter
@@ -81,6 +82,16 @@ def test_wires_are_dots_or_circles():
     wires = section(coil, Plane(XZ, 0)).wires
     assert_allclose(np.sort(np.abs(wires[:, 0])), np.repeat(np.linspace(0.3, 0.6, 100), 2))
     assert length(coil, XY, 0) == pytest.approx(90 * np.pi, 1e-4)
+
+
+def test_thin_coils_are_drawn_from_their_conductors():
+    arc = coil(r=(2, 2), z=(1, 1), theta=(0, 4), current=1)
+    x, y, z = tessellate(arc).outline[:-1].T
+    assert_allclose([np.hypot(x, y) - 2, z - 1], 0, atol=1e-14)
+    assert_allclose(np.unwrap(np.arctan2(y, x))[[0, -1]], [0, 4], atol=1e-14)
+    assert_allclose(section(arc, Plane(XZ, 1)).wires, [(-(3**0.5), 1), (3**0.5, 1)], 1e-3)
+    assert length(coil(r=(2, 2), z=(0, 3), current=1), XZ, 0) == pytest.approx(6)
+    assert length(coil(r=(1, 2), z=(0, 0), current=1), XY, 0) == pytest.approx(6 * np.pi, 1e-4)
 
 
 def test_a_plane_that_misses_shows_the_nearest_section():

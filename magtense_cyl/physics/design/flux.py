@@ -13,15 +13,13 @@ from magtense_cyl.engine.schedule import worker_count
 from magtense_cyl.physics.design.cells import Family, integrate
 from magtense_cyl.physics.design.circuits import circuit, dimension, in_series, share_an_axis
 from magtense_cyl.physics.design.currents import Weigher, along_currents, along_polygon
+from magtense_cyl.physics.design.fans import spanning
 from magtense_cyl.physics.design.inputs import RTOL, applied_H, checked, geometry_of, unfolded
 from magtense_cyl.physics.design.solutions import (
-    across_polygon,
     free_sources,
-    over_matter,
-    polygon_field,
     settled,
 )
-from magtense_cyl.physics.fields import H_field
+from magtense_cyl.physics.fields import B_field
 from magtense_cyl.physics.forces.control import checked_rtol
 from magtense_cyl.physics.forces.edges import dot, norm
 from magtense_cyl.physics.solved import Solved
@@ -52,7 +50,7 @@ def flux(
             Or a coil: then it is positive along the local z axis, whatever the current. Several
             coils, and mirror images, are in series, and one whose current has the opposite sign
             to the first's counts as wound the other way. Arcs that do not join up give their
-            share of the integral of A round a circuit, with a warning.
+            share of the integral of A round a circuit, with a warning; a `Solution` takes no arcs.
         rtol: The relative error allowed; by default 1e-10, or a quarter of a `Solution`'s
             own. A flux that cancels to less than a
             thousandth of its parts is held to `rtol` of that thousandth.
@@ -87,17 +85,17 @@ def _of_tiles(tiles: Tiles, path: Tiles | Array, rtol: float, workers: int) -> f
 
 
 def _of_solution(solution: Solved, path: Tiles | Array, rtol: float | None, workers: int) -> float:
-    total = None if isinstance(path, Tiles) else across_polygon(solution, path, workers)
-    if total is None:
-        known = _of_tiles(free_sources(solution), path, _BESIDE_IRON, workers)
-        coils = in_series(path, "through") if isinstance(path, Tiles) else None
+    """The exact flux of its coils, whose own fields are sharp here, and a sum for the rest."""
+    free = free_sources(solution)
+    known = _of_tiles(free, path, _BESIDE_IRON, workers)
+    wound = in_series(path, "through") if isinstance(path, Tiles) else path
+    rule = spanning(wound, solution.tiles, workers)
 
-        def weigh(points: Array, moments: Array) -> Array:
-            if coils is None:
-                return MU0 * dot(polygon_field(cast(Array, path), points), moments)[:, None]
-            return MU0 * dot(H_field(coils, points, workers=workers), moments)[:, None]
+    def total(view: Solved, order: int) -> tuple[Array, float]:
+        points, areas = rule(order)
+        B = B_field(view, points, workers=workers) - B_field(free, points, workers=workers)
+        return np.array([known + dot(B, areas).sum()]), float(norm(B) @ norm(areas))
 
-        total = over_matter(solution, weigh, known, workers)
     return float(settled(solution, total, rtol, "the flux")[0])
 
 

@@ -1,8 +1,4 @@
-"""Integrals of a `Solution`'s field, which is only piecewise smooth and so gets plain Gauss rules.
-
-By reciprocity, what its matter adds to a flux is the integral of M . B over that matter, with the
-B of a unit current round the path. That does not jump where a coil encloses iron.
-"""
+"""Integrals of a `Solution`'s field, which is only piecewise smooth and gets plain Gauss rules."""
 
 import functools
 import math
@@ -15,9 +11,9 @@ from numpy.typing import NDArray
 from magtense_cyl.constants import Array
 from magtense_cyl.engine.job import Quantity
 from magtense_cyl.errors import AccuracyWarning, TileError, warn
-from magtense_cyl.physics.fields import B_field, compute, magnetization_at
+from magtense_cyl.physics.fields import compute
 from magtense_cyl.physics.forces.bodies import explicit_images
-from magtense_cyl.physics.forces.edges import dot, norm
+from magtense_cyl.physics.forces.edges import dot
 from magtense_cyl.physics.forces.quadrature import gauss_rule
 from magtense_cyl.physics.solved import Solved
 from magtense_cyl.solids import Matter, are, rotation_matrices, solid_of
@@ -25,19 +21,18 @@ from magtense_cyl.solids.blocks import Block
 from magtense_cyl.tiles import Tiles, geometry, take
 
 Rule = Callable[[int], tuple[Array, Array]]
-"""For an order: points (m, 3), and their volumes (m,) or area vectors (m, 3)."""
+"""For an order: points (m, 3), and their volumes (m,)."""
 
 Sum = Callable[[Solved, int], tuple[NDArray[Any], float]]
 """For a solution and an order: an integral, and that of its integrand's norm."""
 
 _ORDERS = (4, 6, 9, 14, 20, 28)
 _CANCELLED = 1e-2
-_FINEST = 1e-4
 
 
 def settled(solution: Solved, total: Sum, rtol: float | None, what: str) -> NDArray[Any]:
     """The sum at the first order that adds little to the solution's own error."""
-    rtol, last = rtol or max(solution.error / 4, _FINEST), solution._unchecked()
+    rtol, last = rtol or max(solution.error, solution._rtol) / 4, solution._unchecked()
     values, error = [], math.inf
     for order in _ORDERS:
         value, size = total(last, order)
@@ -111,38 +106,3 @@ def over_matter(
         return known + terms.sum(axis=0), float(np.linalg.norm(terms, axis=1).sum())
 
     return total
-
-
-def across_polygon(solution: Solved, corners: Array, workers: int) -> Sum | None:
-    """The flux through a fan of triangles, or None if that passes between matter and air."""
-    apex = corners.mean(axis=0)
-    first, second = corners - apex, np.roll(corners, -1, axis=0) - apex
-    normals = np.cross(first, second)
-
-    def rule(order: int) -> tuple[Array, Array]:
-        (u, du, _), (v, dv, _) = gauss_rule(math.ceil(4 * order / len(corners))), gauss_rule(order)
-        rim = first + u[:, None, None] * (second - first)
-        areas = np.einsum("i,j,kc->ijkc", v * dv, du, normals)
-        return (apex + v[:, None, None, None] * rim).reshape(-1, 3), areas.reshape(-1, 3)
-
-    def total(view: Solved, order: int) -> tuple[Array, float]:
-        points, areas = rule(order)
-        B = B_field(view, points, workers=workers)
-        return np.array([dot(B, areas).sum()]), float(norm(B) @ norm(areas))
-
-    solids = explicit_images(solution.tiles)[0]
-    solids = take(solids, are(solids.tile_type, Matter))
-    solids.M[:] = 0, 0, 1
-    inside = magnetization_at(solids, rule(2 * _ORDERS[-1])[0], workers=workers).any(axis=1)
-    return total if inside.all() or not inside.any() else None
-
-
-def polygon_field(corners: Array, points: Array) -> Array:
-    """H of one ampere round the polygon."""
-    H = np.zeros_like(points)
-    for start, end in zip(corners, np.roll(corners, -1, axis=0), strict=True):
-        a, b = start - points, end - points
-        product = norm(a) * norm(b)
-        factor = (norm(a) + norm(b)) / np.maximum(product * (product + dot(a, b)), 1e-200)
-        H += np.cross(a, b) * factor[:, None]
-    return H / (4 * math.pi)

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from design_cases import applied, exhaustive, prism, sample
+from design_cases import applied, prism, sample
 from magtense_cyl import (
     MU0,
     AccuracyWarning,
     B_field,
+    H_field,
     coil,
     cylinder_tile,
     flux,
@@ -40,12 +41,12 @@ def solution():
     "path",
     [
         0.4 * SQUARE,
-        exhaustive(1.5 * SQUARE),
+        1.05 * SQUARE,
         SQUARE + np.array([0, 0, 1.5]),
-        2.5 * SQUARE,
+        coil(r=(1, 1), z=(0, 0), current=1, offset=(0.1, 0.2, 0)),
         coil(r=(1.4, 1.6), z=(0, 1), current=-2, turns=10),
     ],
-    ids=["inside", "round", "above", "wide", "coil"],
+    ids=["inside", "round", "above", "loop", "coil"],
 )
 def test_flux(solution, path):
     assert flux(solution, path) == pytest.approx(flux(EXACT, path), 1e-2)
@@ -88,6 +89,17 @@ def test_the_map_shows_the_solved_field(solution):
     B = B_field(EXACT, [[(-2, 0, 0), (0, 0, 0)], [(-2, 0, 2), (0, 0, 2)]])
     assert_allclose(ax.collections[0].get_array(), 1e3 * np.linalg.norm(B, axis=-1), 1e-2)
     plt.close("all")
+
+
+def test_a_coil_on_iron_links_its_own_flux_too():
+    winding = coil(r=(1.1, 1.5), z=(-0.3, 0.3), current=2, turns=10, offset=BALL.offset[0])
+    found = flux(solve(iron(BALL, MU_R) + winding), winding) / 2 - inductance(winding)
+    # The sphere answers each multipole of the coil's field, found here from that on the axis.
+    z = 0.5 * np.cos(np.pi * (np.arange(20) + 0.5) / 20)
+    axial = H_field(winding, BALL.offset[0] + np.outer(z, (0, 0, 1)))[:, 2] / 2
+    series, n = np.polynomial.polynomial.polyfit(z, axial, 12), np.arange(1, 14)
+    energies = 4 * np.pi * series**2 / n * (MU_R - 1) / (n * MU_R + n + 1)
+    assert found == pytest.approx(MU0 * energies.sum(), 1e-2)
 
 
 def test_the_rest_refuse_it(solution):
