@@ -49,7 +49,7 @@ def tetrahedra(surface: Surface, cell: float) -> tuple[Array, Indices]:
 
 def _best_mesh(surface: Surface, cell: float) -> tuple[Array, Indices, float]:
     """Nodes, elements, and how far they stray from the surface."""
-    few = np.count_nonzero(surface.folds > 1e-5) <= _MOST_FOLDS
+    few = int(np.count_nonzero(surface.folds > 1e-5)) <= _MOST_FOLDS
     for exact in (few, not few):
         size = cell
         for _ in range(1 if exact else 4):

@@ -15,7 +15,7 @@ def exact_geometry(given: Any) -> Any:
     from netgen import occ
 
     corners = [occ.Vertex(occ.Pnt(*point)) for point in given["vertices"].tolist()]
-    bodies = []
+    bodies: list[Any] = []
     for shell, volume in sorted(enumerate(given["volumes"]), key=lambda pair: -abs(pair[1])):
         triangles = given["faces"][given["shells"] == shell][:, :: 1 if volume > 0 else -1]
         faces = [occ.Face(occ.MakePolygon([corners[k] for k in (*t, t[0])])) for t in triangles]

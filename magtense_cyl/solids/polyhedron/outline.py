@@ -68,7 +68,8 @@ def _refuse_crossing(unit: Array, slack: float, points: Array, numbers: Indices)
 
 def _ears(points: Array, slack: float) -> Indices:
     """Triangles that fill an anticlockwise polygon. Cutting all round keeps them from slivers."""
-    n, triangles = len(points), []
+    n = len(points)
+    triangles: list[list[int]] = []
     before, after = [n - 1, *range(n - 1)], [*range(1, n), 0]
     left, waiting = np.ones(n, bool), dict.fromkeys(range(n))
     while len(triangles) < n - 2:

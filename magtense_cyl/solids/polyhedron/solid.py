@@ -34,7 +34,7 @@ class Polyhedron(Body):
         left, right = points[sums[along] - tail - head], points[sums[against] - tail - head]
         skew = abs((left - points[tail]) - (points[head] - right)).max(axis=1)
         # Two triangles that make a parallelogram are integrated as one patch.
-        free, patches = surface.normals.any(axis=1), []
+        free, patches = abs(surface.normals).sum(axis=1) > 0, []
         for e in np.flatnonzero(skew <= ROUNDING / 4 * abs(points).max()):
             if free[along[e]] and free[against[e]]:
                 free[[along[e], against[e]]] = False
