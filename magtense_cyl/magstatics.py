@@ -79,8 +79,13 @@ def get_H_field_fmm(
     do_FI: int = 1,
     n_pts: int = -1,
 ) -> Array:
-    """The exact H of `get_H_field`. MagTense's multipole settings are accepted and not used."""
-    return get_H_field(tiles, pts)
+    """H by fast summation, with `eps` as the `rtol` of `magtense_cyl.H_field`.
+
+    MagTense's other multipole settings are accepted and not used.
+    """
+    if not (older_calls.is_number(eps) and 0 <= eps < 1):
+        raise ValueError(f"eps must be a number from 0 to below 1, not {eps!r}")
+    return compute(Quantity.H, tiles, pts, order="F", rtol=eps)
 
 
 @renamed(points="pts")

@@ -184,7 +184,9 @@ def test_new_remanence_takes_effect_on_iterating():
     assert_allclose(run_simulation(tiles, [0, 0, 0])[1], [0, 0, -2e5])
 
 
-def test_multipole_call_gives_the_exact_field():
+def test_multipole_call_checks_eps_and_is_exact_for_few_tiles():
+    with pytest.raises(ValueError, match="eps must be a number"):
+        get_H_field_fmm(sphere(), [[0, 0, 2]], eps=-1)
     assert_allclose(get_H_field_fmm(sphere(), [[0, 0, 2]], eps=1e-2, nlmax=3), [[0, 0, 2.5e4]])
 
 
