@@ -108,7 +108,8 @@ contains
       integer, intent(out) :: near(:, :)  !! ranges of items
       integer, intent(out) :: counts(3)  !! of visits, far and near
       integer, allocatable :: queue(:), ends(:), stack(:)
-      integer :: visit, cell, points, length, start, stop, pass, i, depth, s, child, p, q, last
+      integer :: visit, cell, points, length, start, stop, pass, i, depth, s, child, p, q
+      integer :: first, last  !! of the latest range in `near`
       real(wp) :: items, smallest
 
       allocate (queue(4096), stack(256), ends(-2:size(links, 2)))
@@ -123,6 +124,7 @@ contains
          points = links(at_stop, cell) - links(at_start, cell)
          start = ends(visits(2, visit) - 1)
          stop = ends(visits(2, visit))
+         first = -1
          last = -1
          do pass = 1, 2
             items = 0
@@ -152,10 +154,10 @@ contains
                   else
                      if (source_links(at_start, s) /= last) then
                         counts(3) = counts(3) + 1
-                        if (counts(3) <= size(near, 2)) near(1, counts(3)) = source_links(at_start, s)
+                        first = source_links(at_start, s)
                      end if
                      last = source_links(at_stop, s)
-                     if (counts(3) <= size(near, 2)) near(2, counts(3)) = last
+                     if (counts(3) <= size(near, 2)) near(:, counts(3)) = [first, last]
                   end if
                end do
             end do

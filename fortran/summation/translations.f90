@@ -157,7 +157,7 @@ contains
    !> The way of each lane. Between a cell and its part it points to the part.
    pure subroutine survey(kind, order, from_spheres, from, to_spheres, to, w)
       integer, intent(in) :: kind, order, from(width), to(width)
-      real(wp), intent(in) :: from_spheres(4, 0:*), to_spheres(4, 0:*)
+      real(wp), intent(in), contiguous :: from_spheres(:, 0:), to_spheres(:, 0:)
       type(workspace), intent(inout) :: w
       integer :: l, i
 

@@ -40,8 +40,8 @@ def check_rtol(rtol: Any) -> None:
 
 def pays(tiles: Tiles, M: Array, points: int) -> bool:
     """Whether the exact sum takes clearly longer than trees and expansions do at the least."""
-    n = np.where(tiles.use_sym, 8, 1)[M.any(axis=1)].sum()
-    return bool(n * points > 200_000 + 300 * n + 60 * points)
+    n = int(np.where(tiles.use_sym, 8, 1)[M.any(axis=1)].sum())
+    return n * points > 200_000 + 300 * n + 60 * points
 
 
 def order_for(accuracy: float) -> int:

@@ -66,9 +66,9 @@ class Patch:
         firsts = np.append(visits[ends, 2], len(near))
         self._leaves = np.column_stack([starts, stops, firsts[:-1], firsts[1:]])
         self._near, by_start = near.copy(), np.argsort(starts)
-        passed = np.append(0, np.cumsum(near[:, 1] - near[:, 0]))
+        passed = np.append(0, np.cumsum(near[:, 1] - near[:, 0], dtype=np.int64))
         self.near_pairs = int((np.diff(passed[firsts]) * (stops - starts)).sum())
-        self._cells = np.repeat(ends[by_start], (stops - starts)[by_start])
+        self._cells = np.repeat(ends[by_start], (stops - starts)[by_start]).astype(np.int32)
 
     def far(self, expansions: Array) -> Array:
         """The part of the result that comes through the expansions."""
@@ -93,7 +93,7 @@ class Patch:
     def near(self) -> Iterator[tuple[slice, Indices]]:
         """The rest: points, and the items whose exact field they need, in brief pieces of work."""
         sizes = self._near[:, 1] - self._near[:, 0]
-        passed = np.append(0, np.cumsum(sizes))
+        passed = np.append(0, np.cumsum(sizes, dtype=np.int64))
         shifts = self._near[:, 0] - passed[:-1]
         for start, stop, first, last in self._leaves.tolist():
             items = np.arange(passed[first], passed[last])

@@ -100,7 +100,9 @@ class Run:
     ) -> Interaction:
         """Fast summation, unless a stored matrix is quicker: for few tiles, or many products."""
         tiles, sources, workers = self._tiles, self._sources, self._workers
-        if len(rows) > FAST_FROM and not (layout.stored and layout.blocks):
+        iron = len(rows) - layout.weak
+        many_products = iron > 0 and len(rows) < max(2.5 * FAST_FROM, 4 * iron)
+        if len(rows) > FAST_FROM and not (layout.stored and many_products):
             operator = Operator(tiles, sources, unknown, at.points, accuracy, layout.spare, workers)
             crowded = operator.pairs > len(rows) * len(at.points) / 2
             if operator.usable and not (layout.stored and crowded):

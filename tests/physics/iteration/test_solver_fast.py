@@ -43,11 +43,18 @@ CASES = {
     "distant iron": (lambda: with_iron(9, **soft(1000)), 1e6),
     "curve": (lambda: with_iron(magnet_type=2), 1e6),
 }
+BRIEF = "near field partly stored", "mirrored", "frozen", "iron"
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(("build", "memory"), CASES.values(), ids=CASES)
-def test_within_max_error_of_all_pairs(build, memory, monkeypatch):
+@pytest.mark.parametrize(
+    "case",
+    [
+        pytest.param(name, marks=pytest.mark.slow if name in BRIEF else pytest.mark.exhaustive)
+        for name in CASES
+    ],
+)
+def test_within_max_error_of_all_pairs(case, monkeypatch):
+    build, memory = CASES[case]
     tiles, curves = build(), [spline(100)]
     exact = solve(tiles, curves=curves, max_error=1e-10).M
     products, product = [], operator.Operator.__call__
