@@ -18,9 +18,9 @@ contains
       integer :: room_ends(3)
       type(mesh) :: body
 
-      room_ends(1) = (storage_size(body%solid) + 63)/64
-      room_ends(2) = room_ends(1) + nf*((storage_size(body%faces) + 63)/64)
-      room_ends(3) = room_ends(2) + ne*((storage_size(body%edges) + 63)/64)
+      room_ends(1) = ceiling(storage_size(body%solid)/64.0_c_double)
+      room_ends(2) = room_ends(1) + nf*ceiling(storage_size(body%faces)/64.0_c_double)
+      room_ends(3) = room_ends(2) + ne*ceiling(storage_size(body%edges)/64.0_c_double)
    end function room_ends
 
    subroutine lay_out(nf, ne, length, address, body)
