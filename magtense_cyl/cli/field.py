@@ -54,6 +54,12 @@ def add_parser(commands: Any) -> None:
     add("-B", "--B", action="store_true", help="give B instead of H")
     add("--plot", metavar="FILE", help="also draw the field, to .png, .pdf or .svg")
     add("--method", choices=("auto", "paper"), default="auto", help="(default: auto)")
+    add(
+        "--rtol",
+        type=float,
+        metavar="R",
+        help="relative error allowed, to sum many tiles fast (default: exact; 1e-2 with --solve)",
+    )
     add("--workers", type=int, metavar="N", help="threads (default: all cores)")
     add("--scheduler", metavar="ADDRESS", help="compute the field on this Dask scheduler")
     add("-q", "--quiet", action="store_true", help="no progress bar or error estimate")
@@ -76,7 +82,6 @@ def add_parser(commands: Any) -> None:
 
     add = parser.add_argument_group("iron and other permeable tiles").add_argument
     add("--solve", action="store_true", help="mesh the parts until --rtol holds")
-    add("--rtol", type=float, metavar="R", help="relative error of --solve (default: 1e-2)")
     add("--iterate", action="store_true", help="or make each tile's uniform M self-consistent")
     add("--curve", action="append", metavar="FILE", help="M-H or B-H table; one per stfcnIndex")
     add("--curve-kind", metavar="KIND", help="MH, BH or magtense, for curves without a header")
@@ -133,7 +138,13 @@ def _run(args: argparse.Namespace) -> int:
             save_tiles(args.save_tiles, tiles)
         source = _solution(tiles, points, args, progress) if args.solve else tiles
         field = compute(
-            source, points, args.method, workers=args.workers, executor=executor, progress=progress
+            source,
+            points,
+            args.method,
+            rtol=None if args.solve else args.rtol,
+            workers=args.workers,
+            executor=executor,
+            progress=progress,
         )
     if args.output == "-":
         _print(results.field_text(points, field, name))
@@ -160,7 +171,6 @@ def _check_options(args: argparse.Namespace) -> None:
     for keys, met, needed in [
         (("curve", "curve_kind", "T", "mu_r"), args.iterate or args.solve, "--iterate or --solve"),
         (("max_error", "max_it"), args.iterate, "--iterate"),
-        (("rtol",), args.solve, "--solve"),
     ]:
         for key in keys:
             if getattr(args, key) is not None and not met:

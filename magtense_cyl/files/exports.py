@@ -14,7 +14,10 @@ _OPERA = re.compile(
 _MAXWELL = re.compile(r'(?m)^([\w ,]*?) *(?:Complex ?)?(Vector|Scalar) data *".*\n\s*(.*)')
 _MAXWELL_GRID = re.compile(r"Grid Output Min: *\[(.*?)\] *Max: *\[(.*?)\].*")
 _COLUMN_LIST = re.compile(r"(?m)(?:^\W*Column \d+ *:.*\n){2,}")
-_LABELLED = re.compile(r"\s*\d+[ \t,]*(?::|.*\n[-+.,\deEdD \t]+:)")
+_LABEL = r"[ \t,]*:|[ \t,]+(?=[!/]|(?!(?i:nan|inf))[A-Za-z])"
+_LABELLED = re.compile(
+    rf"\s*\d+(?:[ \t,]*:|(?:(?:{_LABEL}).*|[ \t,]*)\n[-+.,\deEdD \t]*\d(?:{_LABEL}))"
+)
 # What opens a curve in a larger file, and the rows that follow. Both programs put B first.
 _CURVES = {
     "Elmer": re.compile(r"(?im)^[ \t]*H-B Curve\b.*\n(?:\s*Real\b.*\n)?((?:[-+.\deE \t]*\n)*)"),
@@ -33,7 +36,7 @@ def plain(text: Text) -> Text:
         names = re.findall(r"Column \d+ *: *(.*)", match[0])
         return _replacing(text, match.span(), "# " + "\t".join(names))
     if _LABELLED.match(head):  # the stand-alone program's points
-        return Text(re.sub(r"[ \t,]*:", " # :", str(text) + "\n").encode())
+        return Text(re.sub(rf"(?<=[\d.])(?:{_LABEL})(.*)", r" # :\1", str(text)).encode())
     if re.search(r"(?m)^% (Grid|Coordinates) *$", head) and "COMSOL" in head:
         return _comsol_sections(str(text))
     for program, pattern in _CURVES.items():

@@ -25,7 +25,9 @@ _OTHER_COORDINATE = re.compile(
     r"r|rho|radius|theta|phi|angle|azimuth|height|θ|φ|[xyz](_\w+|[cmnu]m|\d)", re.IGNORECASE
 )
 _OTHER_SYSTEM = re.compile(
-    r"\b(cylindrical|spherical|polar) coord|\b(r|rho|radius)\W+(theta|phi|angle)\b", re.IGNORECASE
+    r"\b(cylindrical|spherical|polar) coord|\b(r|rho|radius)\W+(theta|phi|angle)\b"
+    r"|^\W*(r|rho|radius|theta|phi|angle)\b[^\d:=]*$",
+    re.IGNORECASE,
 )
 # Names of variables that hold points, and of those that have their shape but hold something else.
 _POINTS = re.compile(

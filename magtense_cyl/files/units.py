@@ -105,7 +105,9 @@ _WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{]([^()\[\]{}]*)[)\]}]")
 # A word, and what shows that it belongs to one value, as in "gap 2 mm", or is announced as a unit.
 _WORD = re.compile(
-    r"(\d\s*)?(\bunits?\W+(?:\d[\d.e+-]*\s*)?|[(\[])?([^\W\d_]+(?:(?:/|_per_)c?m\w*)?|°)", re.I
+    r"(\d\s*)?(\bin (?=in\b)|\bunits?\W+(?:\d[\d.e+-]*\s*)?|[(\[])?"
+    r"([^\W\d_]+(?:(?:/|_per_)c?m\w*)?|°)",
+    re.I,
 )
 _FOREIGN_LENGTHS = ("ft", "foot", "feet", "zoll", "km", "dm", "thou")
 

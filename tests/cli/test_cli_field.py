@@ -83,6 +83,13 @@ def test_one_workspace_holds_both_inputs():
     close(np.load("H.npy"), sphere_H(POINTS))
 
 
+def test_rtol_is_passed_on(capsys):
+    assert field("tiles.json points.csv --rtol 1e-6 -o H.npy") == 0
+    close(np.load("H.npy"), sphere_H(POINTS), 1e-6)
+    assert field("tiles.json points.csv --rtol 2") == 1
+    assert "rtol" in capsys.readouterr().err
+
+
 def test_the_method_is_passed_on():
     assert field("segment.csv points.csv --method paper -o H.npy") == 0
     assert np.array_equal(np.load("H.npy"), H_field(SEGMENT, POINTS, "paper"))
