@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from magtense_cyl.constants import Array, Indices
 from magtense_cyl.errors import TileError
@@ -48,16 +48,6 @@ def store(tiles: Tiles, rows: Any, new: Surface | Column) -> None:
     """Give some tiles other surfaces."""
     tiles._mesh = column(tiles).copy()
     tiles._mesh[rows] = new
-
-
-def attach(tiles: Tiles, i: int, vertices: ArrayLike, faces: ArrayLike) -> None:
-    """Check a mesh, and give it to tile i. One that a tile had before is not changed."""
-    from magtense_cyl.solids.polyhedron.closing import closed_surface
-
-    try:
-        store(tiles, i, closed_surface(vertices, faces))
-    except TileError as error:
-        raise TileError(f"tile {i}: {error}") from None
 
 
 def as_arrays(stored: Column) -> Plain:
