@@ -191,6 +191,11 @@ def test_round_trip_through_each_format(solid, ending, tmp_path):
     tiles = sample(solid, **POSE)
     if ending == "pickle":
         back = pickle.loads(pickle.dumps(tiles))
+    elif ending == ".csv" and "mesh" in solid.sample:
+        with pytest.raises(ValueError, match="a CSV file cannot hold"):
+            save_tiles(tmp_path / "tiles.csv", tiles)
+        assert not list(tmp_path.iterdir())
+        return
     else:
         save_tiles(tmp_path / f"tiles{ending}", tiles)
         back = load_tiles(tmp_path / f"tiles{ending}")

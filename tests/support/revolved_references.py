@@ -4,7 +4,7 @@ Plain antiderivatives are integrated over the angle in 90-digit arithmetic, wher
 cancellations cost nothing, and the gradient is a difference. The radial magnet is taken as its
 surface currents and the cone as all its faces, neither of which the kernels do.
 
-Run as a script, this writes tests/data/revolved_fields.json, in about a quarter of an hour.
+Run as a script, this writes tests/data/revolved_fields.json, which is slow.
 """
 
 import functools
@@ -20,7 +20,7 @@ from kernel_helpers import cartesian, tile
 from sampling import random_point, random_solid
 
 DATA = Path(__file__).parents[1] / "data" / "revolved_fields.json"
-KINDS = ["thick", "solenoid", "flat", "loop", "radial", "azimuthal", "cone"]
+KINDS = ["thick", "solenoid", "flat", "loop", "radial", "azimuthal", "cone", "tube"]
 _SPANS = ["segment", "ring", "pie", "wide", "rod"]
 
 
@@ -36,7 +36,7 @@ def _round(point, start, end, gap, meridian):
     offsets, step = [0, 1, 2, mp.pi], gap / (rho + gap) / 2
     while step < 0.7:
         offsets.append(step)
-        step *= 3
+        step *= 2
     knots = {phi + 2 * mp.pi * k + s * t for k in range(-3, 4) for s in (-1, 1) for t in offsets}
     knots = sorted({start, end} | {t for t in knots if start < t < end})
     total = [0, 0, 0]
@@ -181,11 +181,25 @@ def _cone_case(rng, thinnest):
     return tile(9, size=[1, 0, height]), cartesian(r, rng.uniform(0, 7), z) + shift
 
 
+def _tube_case(rng, index):
+    """Long or thin, closed or slit, where the field outside the material all but vanishes."""
+    width, height = [(1e-4, 4), (0.25, 2000), (1e-3, 60)][index % 3]
+    span = [2 * np.pi, 6.2, 3][index // 3 % 3]
+    beyond = rng.choice([-1, 1]) * 10 ** rng.uniform(-8, 0)
+    point = cartesian(1 + beyond, rng.uniform(0, 7), height * rng.uniform(-0.55, 0.55))
+    shape = {"center_pos": [1 - width / 2, 1, 0], "dev_center": [width, span, height]}
+    if index % 2:
+        return tile(202, **shape, M=[1, 0, 0]), point
+    return tile(201, **shape, size=[3, 0, 0], M=[0, 0, 0.5]), point
+
+
 def random_case(kind, index):
     """A tile whose sides are down to 1e-4 of each other, and a hard point."""
     rng, thinnest = np.random.default_rng([KINDS.index(kind), index]), [0.1, 1e-2, 1e-4][index % 3]
     if kind == "cone":
         return _cone_case(rng, thinnest)
+    if kind == "tube":
+        return _tube_case(rng, index)
     spans = ["segment", "pie", "wide"] if kind == "azimuthal" else _SPANS
     shape = random_solid(rng, spans[index // 3 % len(spans)], thinnest)
     point, centre, sides = random_point(rng, shape), shape.center_pos[0], shape.dev_center[0]
@@ -213,4 +227,6 @@ def recorded(kind, index):
 
 
 if __name__ == "__main__":
-    DATA.write_text(json.dumps({kind: [recorded(kind, k) for k in range(90)] for kind in KINDS}))
+    counts = {**dict.fromkeys(KINDS, 120), "tube": 36}
+    rows = {kind: [recorded(kind, k) for k in range(count)] for kind, count in counts.items()}
+    DATA.write_text(json.dumps(rows))

@@ -7,8 +7,8 @@ module cylindrical
                      cylindrical_ring_kernel
    use segment_shape, only: describe_segment, dr, dz, slack
    use segment, only: segment_field
-   use section_sweep, only: sweep_work, view_ring, add_swept, add_azimuthal, view_face, turn_out, &
-                            radial, source_at
+   use ring_view, only: sweep_work, view_ring, view_face, turn_out, source_at
+   use transverse, only: add_radial, add_azimuthal
    use near_faces, only: face_view, extrapolate
    implicit none (type, external)
    private
@@ -35,6 +35,7 @@ contains
       logical, intent(in) :: closed
       real(wp), intent(out) :: res(batch, 9)
       type(sweep_work), allocatable :: work
+      logical :: by_currents(batch)
       integer :: n
 
       n = p%n
@@ -42,8 +43,8 @@ contains
       call view_ring(p, closed, work)
       if (p%want /= want_gradient) call set_magnetization(p, work, res(:, 4:6))
       if (p%want == want_inside) return
-      call set_transverse(p, work, res)
-      if (p%want == want_gradient) call mend_gradient(p, work, res)
+      call set_transverse(p, work, by_currents, res)
+      if (p%want == want_gradient) call mend_gradient(p, work, by_currents, res)
       if (count(p%shape(:n, m_z) /= 0) > 0) call add_axial(p, closed, res)
       call find_edges(p, work)
    end subroutine cylindrical_field
@@ -66,23 +67,17 @@ contains
       end do
    end subroutine set_magnetization
 
-   subroutine set_transverse(p, work, res)
+   subroutine set_transverse(p, work, by_currents, res)
       type(pair_batch), intent(in) :: p
       type(sweep_work), intent(inout) :: work
+      logical, intent(out) :: by_currents(batch)
       real(wp), intent(inout) :: res(batch, 9)
       real(wp) :: strength(batch)
       integer :: n
 
       n = p%n
       res(:n, :work%columns) = 0
-      strength(:n) = p%shape(:n, m_r)*p%shape(:n, dr)*p%shape(:n, dz)
-      call add_swept(radial, strength, work, res)
-      if (p%want == want_gradient) then
-         ! The volume charge at the point itself.
-         where (work%view%rho(:n) > 0)
-            res(:n, 5) = res(:n, 5) - p%inside(:n)*p%shape(:n, m_r)/work%view%rho(:n)
-         end where
-      end if
+      call add_radial(p%shape(:, m_r), p%inside, work, by_currents, res)
       if (.not. work%view%closed .and. count(p%shape(:n, m_theta) /= 0) > 0) then
          strength(:n) = p%shape(:n, m_theta)*p%shape(:n, dr)*p%shape(:n, dz)
          call add_azimuthal(strength, work, res)
@@ -90,16 +85,16 @@ contains
       call turn_out(work, res)
    end subroutine set_transverse
 
-   subroutine mend_gradient(p, work, res)
+   subroutine mend_gradient(p, work, by_currents, res)
       type(pair_batch), intent(in) :: p
       type(sweep_work), intent(in) :: work
+      logical, intent(in) :: by_currents(batch)
       real(wp), intent(inout) :: res(batch, 9)
-      logical, parameter :: none(batch) = .false.
       type(face_view) :: face
       logical :: charged(batch)
 
       charged(:p%n) = p%shape(:p%n, m_r) /= 0
-      call view_face(work, charged, none, face)
+      call view_face(work, charged, by_currents, face)
       call extrapolate(p, work%view%closed, face, off_faces, res)
    end subroutine mend_gradient
 
@@ -108,10 +103,11 @@ contains
       logical, intent(in) :: closed
       real(wp), intent(out) :: res(batch, 9)
       type(sweep_work), allocatable :: work
+      logical :: by_currents(batch)
 
       allocate (work)
       call view_ring(p, closed, work)
-      call set_transverse(p, work, res)
+      call set_transverse(p, work, by_currents, res)
    end subroutine off_faces
 
    !> The axial part is uniform.

@@ -1,1 +1,1 @@
-solid_sources += files('cylindrical.f90')
+solid_sources += files('cylindrical.f90', 'transverse.f90')

@@ -9,7 +9,7 @@ module line_jets
    use vector_math, only: log_ratio
    implicit none (type, external)
    private
-   public :: line_view, line_terms, line_moments, add_line
+   public :: line_view, logarithm_terms, line_moments, add_line
 
    type :: line_view
       real(wp), dimension(batch) :: u1, u2, v, w
@@ -34,6 +34,22 @@ contains
       top = merge(beside, both + h2, u1*u2 < 0)
       bottom = merge(both, 1.0_wp, u1*u2 < 0)
    end subroutine line_terms
+
+   !> The line's potential is ln(1 + excess/den). Its field is `across` times the distance from it,
+   !> over r1 r2 den.
+   pure subroutine logarithm_terms(n, u1, u2, length, h2, r1, r2, den, excess, across)
+      integer, intent(in) :: n
+      real(wp), intent(in), dimension(n) :: u1, u2, length, h2, r1, r2
+      real(wp), intent(out), dimension(n) :: den, excess, across
+      real(wp) :: bottom
+      integer :: i
+
+      do i = 1, n
+         call line_terms(u1(i), u2(i), h2(i), r1(i), r2(i), den(i), bottom)
+         across(i) = (r1(i) + r2(i))*length(i)*bottom
+         excess(i) = across(i) + length(i)**2*bottom
+      end do
+   end subroutine logarithm_terms
 
    !> The moments from 1 to `last`. With x = u/R, 1/R**2 is a quadratic in x whose Bernstein
    !> coefficients are all positive, and its powers are averaged in that form.
@@ -86,18 +102,12 @@ contains
    pure subroutine set_logarithm(n, line)
       integer, intent(in) :: n
       type(line_view), intent(inout) :: line
-      real(wp), dimension(batch) :: num, den, excess
-      real(wp) :: r1, r2, top, bottom
-      integer :: i
+      real(wp), dimension(batch) :: r1, r2, num, den, excess
 
-      do i = 1, n
-         r1 = sqrt(line%u1(i)**2 + line%h2(i))
-         r2 = sqrt(line%u2(i)**2 + line%h2(i))
-         call line_terms(line%u1(i), line%u2(i), line%h2(i), r1, r2, top, bottom)
-         den(i) = top
-         excess(i) = line%length(i)*(r1 + r2 + line%length(i))*bottom
-         num(i) = top + excess(i)
-      end do
+      r1(:n) = sqrt(line%u1(:n)**2 + line%h2(:n))
+      r2(:n) = sqrt(line%u2(:n)**2 + line%h2(:n))
+      call logarithm_terms(n, line%u1, line%u2, line%length, line%h2, r1, r2, den, excess, num)
+      num(:n) = den(:n) + excess(:n)
       call log_ratio(n, num, den, excess, line%even(:, 0))
       line%even(:n, 0) = line%even(:n, 0)/line%length(:n)
    end subroutine set_logarithm
@@ -131,29 +141,36 @@ contains
       at = [1, 2, 3, 4, 5, 6, 7]
       if (swapped) at(:order + 1) = order + 2 - at(:order + 1)
       if (swapped) at(order + 2:) = 3*order + 3 - at(order + 2:)
-      associate (v => line%v(:n), w => line%w(:n), h2 => line%h2(:n), &
-                 a => line%even(:n, order), b => line%odd(:n, order), &
-                 a0 => line%even(:n, order - 1), b0 => line%odd(:n, max(order - 1, 1)))
-         select case (order)
-         case (1)
-            jet(:n, at(1)) = jet(:n, at(1)) + b
-            jet(:n, at(2)) = jet(:n, at(2)) - v*a
-            jet(:n, at(3)) = jet(:n, at(3)) - w*a
-         case (2)
-            jet(:n, at(1)) = jet(:n, at(1)) + (2*a0 - 3*h2*a)
-            jet(:n, at(2)) = jet(:n, at(2)) - 3*v*b
-            jet(:n, at(3)) = jet(:n, at(3)) + (3*v*v*a - a0)
-            jet(:n, at(4)) = jet(:n, at(4)) - 3*w*b
-            jet(:n, at(5)) = jet(:n, at(5)) + 3*v*w*a
-         case default
-            jet(:n, at(1)) = jet(:n, at(1)) + (6*b0 - 15*h2*b)
-            jet(:n, at(2)) = jet(:n, at(2)) + v*(15*h2*a - 12*a0)
-            jet(:n, at(3)) = jet(:n, at(3)) + (15*v*v*b - 3*b0)
-            jet(:n, at(4)) = jet(:n, at(4)) + v*(9*a0 - 15*v*v*a)
-            jet(:n, at(5)) = jet(:n, at(5)) + w*(15*h2*a - 12*a0)
-            jet(:n, at(6)) = jet(:n, at(6)) + 15*v*w*b
-            jet(:n, at(7)) = jet(:n, at(7)) + w*(3*a0 - 15*v*v*a)
-         end select
-      end associate
+      call add_derivatives(n, order, at, line%v, line%w, line%h2, line%even(:, order), &
+                           line%odd(:, order), line%even(:, order - 1), &
+                           line%odd(:, max(order - 1, 1)), jet)
    end subroutine add_line
+
+   !> `a` and `b` are the even and odd moments of the order, and `a0` and `b0` those before them.
+   pure subroutine add_derivatives(n, order, at, v, w, h2, a, b, a0, b0, jet)
+      integer, intent(in) :: n, order, at(7)
+      real(wp), intent(in), dimension(n) :: v, w, h2, a, b, a0, b0
+      real(wp), intent(inout) :: jet(batch, 7)
+
+      select case (order)
+      case (1)
+         jet(:n, at(1)) = jet(:n, at(1)) + b
+         jet(:n, at(2)) = jet(:n, at(2)) - v*a
+         jet(:n, at(3)) = jet(:n, at(3)) - w*a
+      case (2)
+         jet(:n, at(1)) = jet(:n, at(1)) + (2*a0 - 3*h2*a)
+         jet(:n, at(2)) = jet(:n, at(2)) - 3*v*b
+         jet(:n, at(3)) = jet(:n, at(3)) + (3*v*v*a - a0)
+         jet(:n, at(4)) = jet(:n, at(4)) - 3*w*b
+         jet(:n, at(5)) = jet(:n, at(5)) + 3*v*w*a
+      case default
+         jet(:n, at(1)) = jet(:n, at(1)) + (6*b0 - 15*h2*b)
+         jet(:n, at(2)) = jet(:n, at(2)) + v*(15*h2*a - 12*a0)
+         jet(:n, at(3)) = jet(:n, at(3)) + (15*v*v*b - 3*b0)
+         jet(:n, at(4)) = jet(:n, at(4)) + v*(9*a0 - 15*v*v*a)
+         jet(:n, at(5)) = jet(:n, at(5)) + w*(15*h2*a - 12*a0)
+         jet(:n, at(6)) = jet(:n, at(6)) + 15*v*w*b
+         jet(:n, at(7)) = jet(:n, at(7)) + w*(3*a0 - 15*v*v*a)
+      end select
+   end subroutine add_derivatives
 end module line_jets

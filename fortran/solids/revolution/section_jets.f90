@@ -8,7 +8,7 @@ module section_jets
    use gauss, only: gauss_node, gauss_weight
    use vector_math, only: log_ratio, arctan2
    use node_counts, only: line_nodes
-   use line_jets, only: line_view, line_terms, line_moments, add_line
+   use line_jets, only: line_view, logarithm_terms, line_moments, add_line
    implicit none (type, external)
    private
    public :: section_work, turn_section, choose_rules, set_jet, set_loops
@@ -21,12 +21,19 @@ module section_jets
    !> Keys of the rules, to which the number of lines is added.
    integer, parameter :: whole = 1, axial_lines = 16, radial_lines = 32, as_loops = 48
 
+   !> The sides are the inner, outer, lower and upper one. See logarithm_terms.
+   type :: corners
+      real(wp), dimension(batch, 2) :: ra, rb  !! to the lower and upper ends of the axial sides
+      real(wp) :: h2(batch, 2), across(batch, 2), den(batch, 4), excess(batch, 4)
+      !> [L], both N or else [N], and the solid angle, signed as w; see set_closed_form.
+      real(wp), dimension(batch) :: axial, lower, upper, angle
+   end type corners
+
    type :: section_work
       real(wp) :: s(batch, normal), jet(batch, 7)
       type(line_view), private :: line
       real(wp), private :: part(batch, 7)
-      !> Of the closed form: see set_corners.
-      real(wp), private :: logs(batch, 3), angle(batch), rest(batch, 3)
+      type(corners), private :: corners
    end type section_work
 
 contains
@@ -60,7 +67,7 @@ contains
 
       do i = 1, n
          distance2(i) = max(s(i, u1), -s(i, u2), 0.0_wp)**2 + max(s(i, za), -s(i, zb), 0.0_wp)**2 &
-                        + s(i, normal)**2
+                        + s(i, normal)**2 + s(i, ell)**2
          distance = sqrt(distance2(i))
          outer = s(i, inner) + s(i, width)
          ! The closed form loses too much on a side that is shorter than this.
@@ -148,45 +155,30 @@ contains
       real(wp) :: by_area(batch)
       integer :: j
 
-      if (order == 1 .or. (sloped .and. order == 2)) call set_corners(n, order, work)
-      associate (s => work%s, jet => work%jet, part => work%part, logs => work%logs)
-         if (order == 1 .and. sloped) then
-            jet(:n, 1) = s(:n, zb)*logs(:n, 3) - s(:n, za)*logs(:n, 2) - s(:n, along)*logs(:n, 1) &
-                         - s(:n, normal)*work%angle(:n)
-            jet(:n, 2) = s(:n, along)*(logs(:n, 2) - logs(:n, 3)) - work%rest(:n, 1)
-            jet(:n, 3) = 0
-         else if (order == 1) then
-            jet(:n, 1) = -logs(:n, 1)
-            jet(:n, 2) = logs(:n, 2) - logs(:n, 3)
-            jet(:n, 3) = -work%angle(:n)
-         else if (order == 2 .and. sloped) then
-            jet(:n, 1) = -logs(:n, 1) - work%rest(:n, 1)
-            jet(:n, 2) = -logs(:n, 2) - work%rest(:n, 2)
-            jet(:n, 4) = s(:n, normal)*work%rest(:n, 3) - work%angle(:n)
-            jet(:n, 3) = 0
-            jet(:n, 5) = 0
-         else
-            call set_sides(n, 1, .true., .false., s, work%line, part)
-            jet(:n, [1, 2, order + 2]) = part(:n, :3)
-            call set_sides(n, 1, .false., .false., s, work%line, part)
-            jet(:n, [3, order + 3]) = part(:n, 2:3)
-            if (sloped) then
-               call set_sides(n, 2, .true., .true., s, work%line, part)
-               jet(:n, :3) = jet(:n, :3) + part(:n, :3)
-               jet(:n, 5:6) = jet(:n, 5:6) + part(:n, 4:5)
-               jet(:n, [4, 7]) = 0
-            end if
+      if (order == 1 .or. (sloped .and. order == 2)) then
+         work%jet(:n, 3:2*order + 1:2) = 0
+         call set_corners(n, order, sloped, work%s, work%corners, work%jet)
+      else
+         call set_sides(n, 1, .true., .false., work%s, work%line, work%part)
+         work%jet(:n, [1, 2, order + 2]) = work%part(:n, :3)
+         call set_sides(n, 1, .false., .false., work%s, work%line, work%part)
+         work%jet(:n, [3, order + 3]) = work%part(:n, 2:3)
+         if (sloped) then
+            call set_sides(n, 2, .true., .true., work%s, work%line, work%part)
+            work%jet(:n, :3) = work%jet(:n, :3) + work%part(:n, :3)
+            work%jet(:n, 5:6) = work%jet(:n, 5:6) + work%part(:n, 4:5)
+            work%jet(:n, 4:7:3) = 0
          end if
-         if (order > 1 .and. sloped .and. .not. by_p) then
-            call set_sides(n, order - 1, .false., .true., s, work%line, part)
-            jet(:n, order + 1) = part(:n, order)
-            jet(:n, 2*order + 1) = part(:n, 2*order - 1)
-         end if
-         by_area(:n) = 1/(s(:n, width)*s(:n, height))
-         do j = 1, 2*order + 1
-            jet(:n, j) = by_area(:n)*jet(:n, j)
-         end do
-      end associate
+      end if
+      if (order > 1 .and. sloped .and. .not. by_p) then
+         call set_sides(n, order - 1, .false., .true., work%s, work%line, work%part)
+         work%jet(:n, order + 1) = work%part(:n, order)
+         work%jet(:n, 2*order + 1) = work%part(:n, 2*order - 1)
+      end if
+      by_area(:n) = 1/(work%s(:n, width)*work%s(:n, height))
+      do j = 1, 2*order + 1
+         work%jet(:n, j) = by_area(:n)*work%jet(:n, j)
+      end do
    end subroutine set_closed_form
 
    !> The jet of the lower side less that of the upper one.
@@ -214,82 +206,98 @@ contains
       end do
    end subroutine set_sides
 
-   !> The solid angle, signed as w. For order 1: logs = [L], N1, N2 and rest = [[R]].
-   !> For order 2: logs = [L], [N] and rest = [r L_p], [r L_z], -[r L_w]/w.
-   pure subroutine set_corners(n, order, work)
+   !> The jet of order 1, or those derivatives of order 2 that have a p, from the four corners.
+   pure subroutine set_corners(n, order, sloped, s, c, jet)
       integer, intent(in) :: n, order
-      type(section_work), intent(inout) :: work
-      real(wp), dimension(batch, 2) :: ra, rb, top, bottom, x, y
-      real(wp), dimension(batch, 4) :: den, excess
-      real(wp) :: num(batch), w2, h2, t, b, u, both, inverse, radius, field, turned
+      logical, intent(in) :: sloped
+      real(wp), intent(in) :: s(batch, normal)
+      type(corners), intent(inout) :: c
+      real(wp), intent(inout) :: jet(batch, 7)
+      real(wp) :: both, low, high, inverse, field
       integer :: i, j
 
-      associate (s => work%s, rest => work%rest)
+      call view_corners(n, s, c)
+      call log_difference(n, c%den(:, 1), c%excess(:, 1), c%den(:, 2), c%excess(:, 2), c%axial)
+      if (order == 2) then
+         call log_difference(n, c%den(:, 3), c%excess(:, 3), c%den(:, 4), c%excess(:, 4), c%upper)
+         jet(:n, 1) = -c%axial(:n)
+         jet(:n, 2) = -c%upper(:n)
+         jet(:n, 4) = -c%angle(:n)
          do j = 1, 2
             do i = 1, n
-               u = s(i, u1 + j - 1)
-               w2 = s(i, normal)**2
-               h2 = u*u + w2 + s(i, ell)**2
-               ra(i, j) = sqrt(h2 + s(i, za)**2)
-               rb(i, j) = sqrt(h2 + s(i, zb)**2)
-               call line_terms(s(i, za), s(i, zb), h2, ra(i, j), rb(i, j), t, b)
-               b = b*s(i, height)
-               top(i, j) = t
-               bottom(i, j) = b
-               excess(i, j) = (ra(i, j) + rb(i, j) + s(i, height))*b
-               ! The solid angle between this side and the point's foot is the argument of x + i y.
-               y(i, j) = u*abs(s(i, normal))*h2*(ra(i, j) + rb(i, j))*b
-               x(i, j) = (w2*ra(i, j)*rb(i, j) + u*u*s(i, za)*s(i, zb))*t
+               both = c%ra(i, j) + c%rb(i, j)
+               inverse = (2*j - 3)*(s(i, inner) + (j - 1)*s(i, width)) &
+                         /(c%ra(i, j)*c%rb(i, j)*both*c%den(i, j))
+               field = both*c%across(i, j)*inverse
+               jet(i, 1) = jet(i, 1) - s(i, u1 + j - 1)*field
+               jet(i, 2) = jet(i, 2) - s(i, height)*(s(i, za) + s(i, zb))*c%den(i, j)*inverse
+               jet(i, 4) = jet(i, 4) + s(i, normal)*field
             end do
          end do
-         do i = 1, n
-            w2 = s(i, normal)**2 + s(i, ell)**2
-            call line_terms(s(i, u1), s(i, u2), w2 + s(i, za)**2, ra(i, 1), ra(i, 2), den(i, 2), b)
-            excess(i, 3) = (ra(i, 1) + ra(i, 2) + s(i, width))*s(i, width)*b
-            call line_terms(s(i, u1), s(i, u2), w2 + s(i, zb)**2, rb(i, 1), rb(i, 2), den(i, 3), b)
-            excess(i, 4) = (rb(i, 1) + rb(i, 2) + s(i, width))*s(i, width)*b
-         end do
-         call log_difference(n, top(:, 1), excess(:, 1), top(:, 2), excess(:, 2), work%logs(:, 1))
-         if (order == 1) then
-            do j = 2, 3
-               num(:n) = den(:n, j) + excess(:n, j + 1)
-               call log_ratio(n, num, den(:, j), excess(:, j + 1), work%logs(:, j))
-            end do
-            do i = 1, n
-               t = ra(i, 1) + rb(i, 1)
-               b = ra(i, 2) + rb(i, 2)
-               rest(i, 1) = s(i, height)*(s(i, za) + s(i, zb))*(t - b)/(t*b)
-            end do
-         else
-            call log_difference(n, den(:, 2), excess(:, 3), den(:, 3), excess(:, 4), &
-                                work%logs(:, 2))
-            rest(:n, :) = 0
-            do j = 1, 2
-               do i = 1, n
-                  both = ra(i, j) + rb(i, j)
-                  radius = (2*j - 3)*(s(i, inner) + (j - 1)*s(i, width))
-                  inverse = radius/(ra(i, j)*rb(i, j)*both*top(i, j))
-                  field = both**2*bottom(i, j)*inverse
-                  rest(i, 1) = rest(i, 1) + s(i, u1 + j - 1)*field
-                  rest(i, 2) = rest(i, 2) + s(i, height)*(s(i, za) + s(i, zb))*top(i, j)*inverse
-                  rest(i, 3) = rest(i, 3) + field
-               end do
-            end do
-         end if
-         do i = 1, n
-            turned = y(i, 2)*x(i, 1) - y(i, 1)*x(i, 2)
-            x(i, 1) = x(i, 1)*x(i, 2) + y(i, 1)*y(i, 2)
-            y(i, 1) = merge(tiny(turned), turned, turned == 0)
-         end do
-         call arctan2(n, y, x, work%angle)
-         do i = 1, n
-            ! Beyond pi only if the foot is in the rectangle.
-            turned = max(work%angle(i), s(i, u1)*s(i, u2), s(i, za)*s(i, zb))
-            turned = abs(work%angle(i) + merge(two_pi, 0.0_wp, turned < 0))
-            work%angle(i) = merge(0.0_wp, sign(turned, s(i, normal)), s(i, normal) == 0)
-         end do
-      end associate
+         return
+      end if
+      c%h2(:n, :) = c%den(:n, 3:) + c%excess(:n, 3:)
+      call log_ratio(n, c%h2(:, 1), c%den(:, 3), c%excess(:, 3), c%lower)
+      call log_ratio(n, c%h2(:, 2), c%den(:, 4), c%excess(:, 4), c%upper)
+      if (.not. sloped) then
+         jet(:n, 1) = -c%axial(:n)
+         jet(:n, 2) = c%lower(:n) - c%upper(:n)
+         jet(:n, 3) = -c%angle(:n)
+         return
+      end if
+      do i = 1, n
+         low = c%ra(i, 1) + c%ra(i, 2)
+         high = c%rb(i, 1) + c%rb(i, 2)
+         jet(i, 1) = s(i, zb)*c%upper(i) - s(i, za)*c%lower(i) - s(i, along)*c%axial(i) &
+                     - s(i, normal)*c%angle(i)
+         jet(i, 2) = s(i, along)*(c%lower(i) - c%upper(i)) &
+                     + s(i, height)*(s(i, za) + s(i, zb))*s(i, width)*(s(i, u1) + s(i, u2)) &
+                     *(low + high)/(low*high*(c%ra(i, 1) + c%rb(i, 1))*(c%ra(i, 2) + c%rb(i, 2)))
+      end do
    end subroutine set_corners
+
+   !> Sets the distances, the sides' terms and the solid angle.
+   pure subroutine view_corners(n, s, c)
+      integer, intent(in) :: n
+      real(wp), intent(in) :: s(batch, normal)
+      type(corners), intent(inout) :: c
+      real(wp) :: x(2), y(2), turned
+      integer :: i, j
+
+      do j = 1, 2
+         do i = 1, n
+            c%h2(i, j) = s(i, u1 + j - 1)**2 + s(i, normal)**2 + s(i, ell)**2
+            c%ra(i, j) = sqrt(c%h2(i, j) + s(i, za)**2)
+            c%rb(i, j) = sqrt(c%h2(i, j) + s(i, zb)**2)
+         end do
+         call logarithm_terms(n, s(:, za), s(:, zb), s(:, height), c%h2(:, j), c%ra(:, j), &
+                              c%rb(:, j), c%den(:, j), c%excess(:, j), c%across(:, j))
+      end do
+      do i = 1, n
+         ! The solid angle between an axial side and the point's foot is the argument of x + i y.
+         do j = 1, 2
+            y(j) = s(i, u1 + j - 1)*abs(s(i, normal))*c%h2(i, j)*c%across(i, j)
+            x(j) = (s(i, normal)**2*c%ra(i, j)*c%rb(i, j) &
+                    + s(i, u1 + j - 1)**2*(s(i, za)*s(i, zb)))*c%den(i, j)
+         end do
+         turned = y(2)*x(1) - y(1)*x(2)
+         c%lower(i) = x(1)*x(2) + y(1)*y(2)
+         c%upper(i) = merge(tiny(turned), turned, turned == 0)
+      end do
+      call arctan2(n, c%upper, c%lower, c%angle)
+      do i = 1, n
+         ! Beyond pi only if the foot is in the rectangle.
+         turned = max(c%angle(i), s(i, u1)*s(i, u2), s(i, za)*s(i, zb))
+         turned = abs(c%angle(i) + merge(two_pi, 0.0_wp, turned < 0))
+         c%angle(i) = merge(0.0_wp, sign(turned, s(i, normal)), s(i, normal) == 0)
+         c%h2(i, 1) = s(i, za)**2 + s(i, normal)**2 + s(i, ell)**2
+         c%h2(i, 2) = s(i, zb)**2 + s(i, normal)**2 + s(i, ell)**2
+      end do
+      call logarithm_terms(n, s(:, u1), s(:, u2), s(:, width), c%h2(:, 1), c%ra(:, 1), c%ra(:, 2), &
+                           c%den(:, 3), c%excess(:, 3), c%lower)
+      call logarithm_terms(n, s(:, u1), s(:, u2), s(:, width), c%h2(:, 2), c%rb(:, 1), c%rb(:, 2), &
+                           c%den(:, 4), c%excess(:, 4), c%lower)
+   end subroutine view_corners
 
    !> ln(1 + excess2/den2) - ln(1 + excess1/den1).
    pure subroutine log_difference(n, den1, excess1, den2, excess2, res)

@@ -7,8 +7,8 @@ module winding
                      closed_winding_kernel, no_fault, coil_turns
    use segment_shape, only: describe_segment, extent_fault, r1, r2, dr, dz, slack, &
                             turns => by_thickness
-   use section_sweep, only: sweep_work, view_ring, add_swept, view_face, turn_out, &
-                            current, source_at
+   use ring_view, only: sweep_work, view_ring, view_face, turn_out, source_at
+   use section_sweep, only: add_current
    use near_faces, only: face_view, extrapolate
    implicit none (type, external)
    private
@@ -95,7 +95,7 @@ contains
       call view_ring(p, closed, work)
       res(:p%n, :work%columns) = 0
       strength(:p%n) = p%shape(:p%n, turns)*p%shape(:p%n, source_at + 2)
-      call add_swept(current, strength, work, res)
+      call add_current(strength, work, res)
       call turn_out(work, res)
    end subroutine set_field
 end module winding

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from magtense_cyl.constants import Array
+from magtense_cyl.constants import ROUNDING, Array
 from magtense_cyl.engine.evaluate import Quantity, evaluate
 from magtense_cyl.engine.sources import Sources
 from magtense_cyl.physics.forces.control import CONTACT_GAP
@@ -120,6 +120,14 @@ class Solids:
         """Those of the rows that may touch row i."""
         reach = 1.01 * (self.radius[i] + self.radius[rows])
         return rows[(norm(self.centre[rows] - self.centre[i]) < reach) & ~self.applied[rows]]
+
+    def coaxial_coils(self, rows: Indices) -> bool:
+        """Whether the rows are all closed coils about one axis."""
+        if not (self.coil & ~self.arc)[rows].all():
+            return False
+        axes, shifts = self.frame[rows, :, 2], self.offset[rows] - self.offset[rows[0]]
+        aside = np.cross([axes, shifts / self.radius[rows].min()], axes[0])
+        return bool(np.abs(aside).max() <= ROUNDING)
 
     def touches(self, i: int, j: int) -> bool:
         """Whether coil i and row j meet, as far as samples show."""

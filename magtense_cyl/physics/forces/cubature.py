@@ -82,8 +82,10 @@ class Surface:
         v = np.array([[0.0], [1.0]] if self._ruled else [[0.0], [0.5], [0.25]])
         lines = np.empty((2, len(v), len(u), 3))
         face = self._face[patch]
-        for k in np.flatnonzero(np.bincount(face)).tolist():
-            rows = face == k
+        counts, order = np.bincount(face), np.argsort(face, kind="stable")
+        ends = np.cumsum(counts)
+        for k in np.flatnonzero(counts).tolist():
+            rows = order[ends[k] - counts[k] : ends[k]]
             lines[0][:, rows], lines[1][:, rows] = self.faces[k](u[rows], v)
         lines[1] /= self._parts[patch, None]
         if not self._ruled:
@@ -101,18 +103,22 @@ class Surface:
         extent = norm(step).max(axis=0), norm(grid[:, -1] - grid[:, 0]).max(axis=0)
         reach = singularities.WIDEST * np.maximum(*extent) + np.hypot(*extent) / 8
         points = grid.reshape(-1, count, 1, 3)
-        near = np.hstack(
-            [
-                edges.take(rows).distance(points).min(axis=0) < reach[:, None]
-                for rows in slices(len(edges.alpha), _PAIRS_AT_ONCE // (25 * count) + 1)
-            ]
-        )
-        patch, rows = np.nonzero(near)
+        # Of the many patches of a mesh, most are too far from an edge for their middles alone.
+        middle = points[len(points) // 2]
+        bound = reach[:, None] + norm(points - middle).max(axis=0)
+        pairs = []
+        for part in slices(count, _PAIRS_AT_ONCE // len(edges.alpha) + 1):
+            gap = norm(middle[part] - edges.middle) - edges.reach
+            patch, rows = np.nonzero(gap < bound[part])
+            patch += part.start
+            near = edges.take(rows).distance(points[:, patch, 0]).min(axis=0) < reach[patch]
+            pairs.append((patch[near], rows[near]))
+        patch, rows = np.hstack(pairs)
         if not len(patch):
             return
         self._graded = True
         self._edges = edges = edges.take(rows)
-        self._edge_counts = near.sum(axis=1)
+        self._edge_counts = np.bincount(patch, minlength=count)
         outer = []
         for part in slices(len(patch), _PAIRS_AT_ONCE // 8):
             some, own = edges.take(part), patch[part]

@@ -8,7 +8,7 @@ from magtense_cyl.physics.forces import cubature
 from magtense_cyl.physics.forces.ambient import Ambient, cross
 from magtense_cyl.physics.forces.bodies import Solids
 from magtense_cyl.physics.forces.edges import norm
-from magtense_cyl.physics.forces.quadrature import VALUE, even_panels, integrate
+from magtense_cyl.physics.forces.quadrature import SIZE, VALUE, even_panels, integrate
 
 _LIFT = 1e-6  # off a face that a coil lies on, in radii of the coil
 
@@ -26,6 +26,7 @@ class CoilTerm:
         self._matter = adjacent[~solids.coil[adjacent]]
         solids.refuse_buried(i, self._matter)
         self.touching = any(solids.touches(i, j) for j in adjacent)
+        self._coaxial = solids.coaxial_coils(np.append(rows, i))
         samples = solids.offset[i] + self._wires.grid(0.1)[::7]
         self._ambient = Ambient(solids, i, rows, clearance, samples)
         force = MU0 * abs(solids.M[i, 2]) * self._wires.length * self._ambient.size
@@ -62,10 +63,20 @@ class CoilTerm:
         force = MU0 * self._solids.M[self._i, 2] * cross(wire, self._field_outside(points))
         return np.array([force, cross(points - self._pivot, force)])
 
+    def _round_axis(self, fixed: Array) -> Array:
+        """Among coaxial coils the density has two harmonics, for which three nodes are exact."""
+        nodes = np.column_stack([fixed.repeat(3, axis=0), np.tile(np.arange(3) / 3, len(fixed))])
+        values = self._density(nodes).reshape(2, 3, -1, 3).transpose(2, 0, 3, 1)
+        result = np.zeros((len(fixed), 2, 5))
+        result[..., VALUE], result[..., SIZE] = values.mean(axis=2), norm(values).mean(axis=2)
+        return result
+
     def _nested(self, fixed: Array, tolerance: Array, rtol: float) -> Array:
         """The integrals over the axes that are left, for rows of a conductor and its shares."""
         innermost, outermost = fixed.shape[1] == len(self._wires.axes), fixed.shape[1] == 1
-        order = 16 if rtol < 1e-6 and (innermost or self._clearance < 8) else 10
+        if innermost and self._coaxial and not outermost:
+            return self._round_axis(fixed)
+        order = 16 if innermost or (rtol < 1e-6 and self._clearance < 8) else 10
 
         def integrand(owner: Indices, t: Array, _: Array) -> Array:
             owner = owner.repeat(order)

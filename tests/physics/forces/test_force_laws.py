@@ -145,9 +145,10 @@ def test_cutting_the_bodies_changes_nothing():
 @pytest.mark.parametrize("kind", [*SOLIDS, 101])
 def test_explicit_images_have_the_field_of_the_mirrored_tile(kind):
     rng = np.random.default_rng(kind)
-    current = {"M": [2, 2, 2], "size": [0.3, 0.8, 0]} if kind == 101 else {}
+    current = {"M": [2, 2, 2]} if kind == 101 else {}
     signs = np.roll([1, -1, (-1) ** kind], kind)
     solid = random_solid(kind, rng, offset=(1.2, 1.4, 1.1), use_sym=1, sym_op=signs, **current)
+    solid.size[0, 2] *= kind != 101
     images, points = explicit_images(solid)[0], rng.uniform(-2, 2, (30, 3))
     assert len(images) == 8 and not images.use_sym.any()
     assert error(H_field(images, points), H_field(solid, points)) < 1e-12

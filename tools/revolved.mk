@@ -1,0 +1,4 @@
+.PHONY: bench-revolved
+bench: bench-revolved
+bench-revolved: .venv/with-bench
+	$(BIN)/python benchmarks/revolved.py
