@@ -30,11 +30,13 @@ class Polyhedra(NamedTuple):
         surfaces = meshes.of(tiles, slice(None))
         if surfaces is None:
             return None
-        poses = np.empty((len(surfaces), 15))
-        poses[:, :3] = tiles.offset
-        with np.errstate(invalid="ignore"):  # the kernels' check names what is not finite
-            poses[:, 3:12] = rotation_matrices(tiles.rot).reshape(-1, 9)
-        poses[:, 12:] = np.where(tiles.use_sym[:, None], tiles.sym_op[:, ::-1], 0)
+        poses = np.zeros((len(surfaces), 15))
+        poses[:, :3], poses[:, 3:12:4] = tiles.offset, 1
+        if np.count_nonzero(tiles.rot):
+            with np.errstate(invalid="ignore"):  # the kernels' check names what is not finite
+                poses[:, 3:12] = rotation_matrices(tiles.rot).reshape(-1, 9)
+        if np.count_nonzero(tiles.use_sym):
+            poses[:, 12:] = np.where(tiles.use_sym[:, None], tiles.sym_op[:, ::-1], 0)
         return cls(surfaces, poses)
 
     def stand_ins(self, arrays: tuple[NDArray[Any], ...]) -> tuple[NDArray[Any], ...]:
@@ -49,8 +51,8 @@ class Polyhedra(NamedTuple):
         most = 0
         for surface, rows in self._groups().items():
             table[rows, -4:] = np.frombuffer(surface.digest, np.uint32, 4)
-            most = max(most, len(surface.faces) * (8 if self.poses[rows, -1].any() else 1))
-        return min(most // 8 + 1, _DEAREST)
+            most = max(most, len(surface.faces))
+        return min(most // (1 if np.count_nonzero(self.poses[:, -1]) else 8) + 1, _DEAREST)
 
     def take(self, indices: Any) -> "Polyhedra | None":
         """Of the tiles that an index array, mask or slice selects."""
@@ -66,12 +68,14 @@ class Polyhedra(NamedTuple):
         for surface, rows in self._groups().items():
             if module not in surface.derived:
                 surface.derived[module] = _prepared(module, surface)
-            module.add_polyhedron(code, *surface.derived[module], np.add(rows, 1), *shared)
+            numbers = np.array(rows, np.int32) + 1
+            module.add_polyhedron(code, *surface.derived[module], numbers, *shared)
 
     def _groups(self) -> dict[Surface, list[int]]:
         groups: dict[Surface, list[int]] = {}
-        for row in np.flatnonzero(self.surfaces).tolist():
-            groups.setdefault(self.surfaces[row], []).append(row)
+        for row, surface in enumerate(self.surfaces.tolist()):
+            if surface is not None:
+                groups.setdefault(surface, []).append(row)
         return groups
 
 

@@ -27,10 +27,11 @@ def column(tiles: Tiles) -> Column:
 def of(tiles: Tiles, rows: Any) -> Any:
     """The `Surface` of one tile, or an array for several; None if there is no polyhedron."""
     wanted = are(tiles.tile_type[rows], Polyhedron)
-    if not wanted.any():
+    if not (count := np.count_nonzero(wanted)):
         return None
     found = np.where(wanted, column(tiles)[rows], None)
-    if (missing := wanted & ~found.astype(bool)).any():
+    if np.count_nonzero(found) < count:
+        missing = wanted & ~found.astype(bool)
         raise TileError(
             f"tile {np.ravel(np.arange(len(tiles.M))[rows])[missing.argmax()]}: tile_type "
             f"{Polyhedron.tile_type} needs a mesh; make it with polygon_tile or mesh_tile"
