@@ -48,10 +48,12 @@ def _row(d: Dimensions, i: int) -> Dimensions:
 
 
 def _sheets(key: tuple[object, ...], solid: Solid, d: Dimensions) -> Sheets | None:
-    if (sheets := _kept.get(key)) is None:
+    # Those of a mesh are large, so they last only as long as it does.
+    store, key = (_kept, key) if d.mesh is None else (d.mesh.derived, (Sheets, *key[:-1]))
+    if (sheets := store.get(key)) is None:
         if len(_kept) >= _MOST_KEPT:
             _kept.clear()
-        sheets = _kept[key] = sheets_of(solid, d)
+        sheets = store[key] = sheets_of(solid, d)
     return sheets
 
 

@@ -124,13 +124,16 @@ def _bounds(tiles: Tiles) -> Array:
 
 
 def on_edges(tiles: Tiles, points: Array, field: Array) -> NDArray[np.bool_]:
-    """Which of the points (m, 3) with the strongest field lie on an edge."""
+    """Which of the points (m, 3) with the strongest field lie on an edge.
+
+    None count if most do, as along the axis where slices meet and their peaks cancel.
+    """
     rows = np.argsort(np.linalg.norm(field, axis=1))[-_STRONGEST:]
     sources, found = Sources.from_tiles(tiles), np.zeros(len(points), bool)
     job = Job(Quantity.H, sources.with_M(np.ones((sources.n, 3))), np.zeros(sources.n))
     flags = run_locally(job, np.asarray(points[rows], float), None, np.empty((len(rows), 3)))
     found[rows] = flags & ON_EDGE
-    return found
+    return found & (found.mean() <= 0.5)
 
 
 def _unit(size: float, unit: str, least: float) -> tuple[float, str]:
@@ -173,6 +176,8 @@ def draw_map(
         _color_range(strength.ravel()[~edge]) if limits is None else (*limits, False)
     )
     factor, unit = _unit(high, unit, 0.2) if unit == "T" else (1, unit)
+    if unit == "A/m" and high >= 1e4:
+        factor, unit = 1e-3, "kA/m"
     colors = canvas.matplotlib("colors")
     norm = (colors.LogNorm if logarithmic else colors.Normalize)(factor * low, factor * high)
     shown = factor * (np.maximum(strength, low / 2) if logarithmic else strength)

@@ -27,6 +27,7 @@ def overview(tiles: Tiles, points: Array, field: Array, name: str, unit: str) ->
     if varying and _on_a_line(points):
         _draw_line(figure.add_subplot(), points, true, name, unit)
     elif len(varying) == 2 and (image := _as_image(points, field, ticks, varying)) is not None:
+        figure.set_layout_engine("compressed")  # the colour bar is then as tall as the map
         plane = Plane((varying[0], varying[1]), points[0, 3 - sum(varying)])
         grid = ticks[varying[0]], ticks[varying[1]]
         maps.draw_map(figure.add_subplot(), tiles, plane, grid, image, name, unit)

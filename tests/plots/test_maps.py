@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from design_cases import MIRRORED, POSE, applied, over, prism, sample
+from design_cases import MIRRORED, POSE, applied, exhaustive, over, prism, sample
 from magtense_cyl import B_field, EdgeWarning, coil, cylinder_tile, plot_map
 from magtense_cyl.physics.fields import magnetization_at
 from magtense_cyl.plots.meshes import tessellate
@@ -63,7 +63,7 @@ def test_sections_of_a_ring(axes, level, expected):
 
 
 @over(lambda solid: isinstance(solid, Matter))
-@pytest.mark.parametrize("pose", [POSE, MIRRORED], ids=["turned", "mirrored"])
+@pytest.mark.parametrize("pose", [POSE, exhaustive(MIRRORED)], ids=["turned", "mirrored"])
 def test_outlines_part_matter_from_air(solid, pose):
     tiles = sample(solid, **pose)
     plane = Plane(XZ, tiles.centroid[0, 1] * (-1 if pose is MIRRORED else 1))
@@ -119,6 +119,13 @@ def test_points_on_edges_do_not_set_the_scale_of_the_command():
     assert_allclose(np.unique(outline(ax)[:, 0].round(6)), [-20, -10, 10, 20])
     ax = overview(RING, points[1], B[1], "B", "T").axes[0]
     assert np.abs(ax.get_ylim()).max() < 1.2
+
+
+def test_a_line_along_an_edge_is_still_drawn():
+    points = np.outer(np.linspace(-0.4, 0.4, 5), (0, 0, 1))
+    quarter = cylinder_tile(r=(0, 1), theta=(0, np.pi / 2), z=(-1, 1), M=(0, 0, 1))
+    ax = overview(quarter, points, np.ones((5, 3)), "H", "A/m").axes[0]
+    assert_allclose(ax.lines[1].get_ydata(), 1)
 
 
 @pytest.mark.parametrize(

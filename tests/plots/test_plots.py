@@ -266,7 +266,7 @@ def test_halbach_plan_numbers_the_top_layer_where_it_is():
 @pytest.mark.parametrize(
     ("call", "error", "message"),
     [
-        (lambda: utils.create_plot(solids([2, 9])), TileError, "tile 1: tile_type 9 is unknown"),
+        (lambda: utils.create_plot(solids([2, 99])), TileError, "tile 1: tile_type 99 is unknown"),
         (lambda: utils.create_plot(solids([2], size=(1, np.nan, 1))), TileError, "tile 0: size"),
         (lambda: utils.create_plot(solids([2], color=(255, 0, 0))), TileError, "tile 0: color"),
         (lambda: utils.create_plot(field=np.ones((2, 3))), ValueError, "needs eval_pts"),

@@ -59,6 +59,7 @@ def test_cubes_that_touch_or_overlap(shift):
     )
 
 
+@pytest.mark.slow
 def test_cubes_that_cut_each_other_slantwise_are_reciprocal():
     cube = prism((1, 1, 1), (0, 0, 1))
     other = prism((1, 1, 1), (0, 0, 1), offset=(0.9, 0.3, 0.2), rot=(0.3, 0, 0.5))
