@@ -61,6 +61,7 @@ nav:
       - internals/architecture.md
       - internals/method.md
       - internals/kernels.md
+      - internals/revolution.md
       - internals/polyhedra.md
       - internals/iteration.md
       - internals/forces.md

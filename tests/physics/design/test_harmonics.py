@@ -64,7 +64,10 @@ def test_a_circle_through_a_magnet():
 @every_source
 @pytest.mark.parametrize("images", [0, exhaustive(1)])
 def test_the_integral_along_the_axis(solid, images):
-    tiles, (nodes, weights) = sample(solid, **MIRRORED | {"sym_op": (1, -1, 1), "use_sym": images}), gauss(70)
+    tiles, (nodes, weights) = (
+        sample(solid, **MIRRORED | {"sym_op": (1, -1, 1), "use_sym": images}),
+        gauss(70),
+    )
     tiles += sample(solid, offset=(0.5, 2.5, 0), rot=(1, 2, 3))
     z, dz = 3 * np.tan(np.pi * (nodes - 0.5)), 3 * np.pi * weights / np.sin(np.pi * nodes) ** 2
     theta = np.arange(12) * np.pi / 6
