@@ -68,8 +68,8 @@ checked: .venv/with-test
 	rm -rf build/checked
 	$(WITH_TOOLS) pip install -q --no-build-isolation --no-deps --no-compile \
 		--target build/checked -Cbuild-dir=build/meson-checked -Csetup-args=-Dchecked=true .
-	OPENBLAS_NUM_THREADS=1 PYTHONPATH=build/checked $(BIN)/$(PYTEST) -rfE \
-		-k "not slow or $(HARD)" tests/solids tests/engine
+	OPENBLAS_NUM_THREADS=1 MAGTENSE_CYL_ISA=baseline PYTHONPATH=build/checked \
+		$(BIN)/$(PYTEST) -rfE -k "not slow or $(HARD)" tests/solids tests/engine
 
 # A wheel in dist/ that carries the Fortran runtime.
 wheel: build/wheel/built .venv-build/repair
@@ -84,7 +84,7 @@ packages: wheel
 # The kernels on aarch64 under qemu-user, and built by MinGW under Wine. It needs Debian or Ubuntu.
 cross: .venv/with-test
 	tools/system-packages $(PYTHON) cross
-	PATH="$(CURDIR)/$(BIN):$$PATH" pytest -q tools/cross
+	$(WITH_TOOLS) $(BIN)/pytest -q tools/cross
 
 # The tests on the oldest versions that pyproject.toml allows. SLOW=1 adds the slow ones.
 oldest: .venv-oldest/ready build/wheel/built

@@ -10,6 +10,8 @@ from magtense_cyl.engine import extension
 os.environ.setdefault("MPLBACKEND", "Agg")
 
 _kernels = functools.cache(extension.Kernels)
+_chosen = os.environ.get("MAGTENSE_CYL_ISA")
+INSTRUCTION_SETS = [_chosen] if _chosen else extension.instruction_sets()
 
 
 @pytest.fixture(scope="session")
@@ -31,10 +33,10 @@ def ctrl_c():
 
 
 def pytest_terminal_summary(terminalreporter):
-    terminalreporter.write_line(f"instruction sets: {', '.join(extension.instruction_sets())}")
+    terminalreporter.write_line(f"instruction sets: {', '.join(INSTRUCTION_SETS)}")
 
 
-@pytest.fixture(params=extension.instruction_sets())
+@pytest.fixture(params=INSTRUCTION_SETS)
 def each_instruction_set(request, monkeypatch):
-    """Runs the test on each build of the kernels that this processor can run."""
+    """Runs the test on the build that MAGTENSE_CYL_ISA names, or each that this processor runs."""
     monkeypatch.setattr(extension, "kernels", _kernels(request.param))

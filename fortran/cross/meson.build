@@ -1,15 +1,31 @@
-# For `make cross`: a driver for each build of the kernels. The other modules are only linked.
+# For `make cross`: a driver of the solids' kernels for each instruction set. The other modules are
+# only linked, and only for the widest set. This needs Meson 1.10.
 fs = import('fs')
+sources = {}
 foreach module, parts : modules
-  sources = []
-  foreach source : parts[1].flatten()
+  fortran_only = {}
+  foreach source : [parts[1]].flatten()
     if not fs.name(source).endswith('.c')  # those speak to Python
-      sources += source
+      fortran_only += {fs.name(source): source}
     endif
   endforeach
-  if module.startswith('_kernels_')
-    executable('driver' + module.substring(8), 'driver.f90', sources, fortran_args: parts[2])
-  else
-    shared_library(module, sources, fortran_args: parts[2], dependencies: parts[3])
+  sources += {module: fortran_only}
+endforeach
+
+driven = []
+foreach set, _ : instruction_sets
+  own = ['_kernels_' + set, '_polyhedra_' + set]
+  if own[0] in modules
+    executable('driver_' + set, 'driver.f90', (sources[own[0]] + sources[own[1]]).values(),
+               fortran_args: modules[own[0]][2])
+    driven += own
+    widest = set
+  endif
+endforeach
+
+foreach module, parts : modules
+  if module == '_paper' or (module.endswith(widest) and module not in driven)
+    shared_library(module, sources[module].values(), fortran_args: parts[2],
+                   dependencies: parts[3])
   endif
 endforeach

@@ -16,6 +16,7 @@ from magtense_cyl import H_gradient, field_tensor
 from magtense_cyl.engine import extension
 from magtense_cyl.engine.faults import CHECKED
 from magtense_cyl.engine.job import Quantity
+from magtense_cyl.engine.polyhedra import Polyhedra
 from magtense_cyl.solids import SOLIDS
 from magtense_cyl.tiles import from_arrays
 from solid_references import directions, errors, tetrahedron_reference
@@ -45,6 +46,16 @@ def built(platform):
     return folder / "fortran" / "cross"
 
 
+def described(solid):
+    """One tile as the driver reads it: the size of any mesh, and arrays."""
+    polyhedra = Polyhedra.among(solid)
+    if polyhedra is None:
+        return [0, 0, 0], [getattr(solid, attribute).T for attribute in CHECKED]
+    (mesh,) = polyhedra.surfaces
+    counts = [len(mesh.vertices), len(mesh.faces), len(mesh.edges)]
+    return counts, [mesh.faces + 1, mesh.edges + 1, mesh.vertices, polyhedra.poses, solid.M]
+
+
 @pytest.fixture(params=DRIVERS)
 def evaluate(request, tmp_path):
     """Gives the tensors or gradients for each (tile, points) or (tile, points, boxes)."""
@@ -56,12 +67,10 @@ def evaluate(request, tmp_path):
     def through_driver(quantity, cases):
         with open(tmp_path / "requests", "wb") as file:
             for solid, points, *boxes in cases:
-                m = len(points)
-                np.int32([quantity.code, m, m * len(boxes), 9 * m]).tofile(file)
-                for attribute in CHECKED:
-                    value = getattr(solid, attribute)
-                    value.T.astype(float if value.dtype.kind == "f" else np.int32).tofile(file)
-                np.array([points, *boxes], dtype=float).tofile(file)
+                counts, arrays = described(solid)
+                header = [quantity.code, len(points), len(points) * len(boxes), *counts]
+                for array in map(np.asarray, [header, np.array([points, *boxes], float), *arrays]):
+                    array.astype(float if array.dtype.kind == "f" else np.int32).tofile(file)
         run(*RUNNERS[platform], built(platform) / name, cwd=tmp_path, env=os.environ | WINE)
         ends = np.cumsum([9 * len(case[1]) for case in cases])
         *answers, rest = np.split(np.fromfile(tmp_path / "answers"), ends)
