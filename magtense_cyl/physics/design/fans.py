@@ -89,7 +89,7 @@ def spanning(
         rays = _of_polygon(np.asarray(path), order) if coils is None else _of_coils(coils, order)
         own, (crossed, at) = np.arange(len(rays.bore)), _crossings(markers, rays, workers)
         ray = np.concatenate([own, own, own, crossed])
-        breaks = np.concatenate([0 * own, rays.bore, 0 * own + 1, at])
+        breaks: Array = np.concatenate([0 * own, rays.bore, 0 * own + 1, at])
         ranks = np.lexsort((breaks, ray))
         ray, breaks = ray[ranks], breaks[ranks]
         first = np.flatnonzero(np.diff(breaks) > 0)
@@ -97,7 +97,7 @@ def spanning(
         nodes, weights, _ = gauss_rule(order)
         v = breaks[first, None] + width * nodes
         turns = np.minimum((1 - v) / np.maximum(1 - rays.bore[ray, None], 1e-300), 1)
-        points = rays.start[ray, None] + v[..., None] * rays.step[ray, None]
+        points: Array = rays.start[ray, None] + v[..., None] * rays.step[ray, None]
         areas = (v * turns * width * weights)[..., None] * rays.area[ray, None]
         return points.reshape(-1, 3), areas.reshape(-1, 3)
 

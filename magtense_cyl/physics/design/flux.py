@@ -51,9 +51,9 @@ def flux(
             coils, and mirror images, are in series, and one whose current has the opposite sign
             to the first's counts as wound the other way. Arcs that do not join up give their
             share of the integral of A round a circuit, with a warning; a `Solution` takes no arcs.
-        rtol: The relative error allowed; by default 1e-10, or a quarter of a `Solution`'s
-            own. A flux that cancels to less than a
-            thousandth of its parts is held to `rtol` of that thousandth.
+        rtol: The relative error allowed; by default 1e-10, or a quarter of a `Solution`'s own.
+            A flux that cancels to less than a thousandth of its parts is held to `rtol` of that
+            thousandth.
         workers: Threads, as for `H_field`. The result does not depend on them.
     """
     rtol, workers, corners = checked_rtol(rtol), worker_count(workers), _polygon(through)

@@ -39,9 +39,8 @@ def harmonics(
     """B_k + i A_k for k = 1..n, where B_r = Σ B_k sin kθ + A_k cos kθ on a circle about z.
 
     Order k is at index k - 1. So a uniform field gives B_y + i B_x at index 0. The mean of B_r,
-    which a field that changes along z has, is not part of the series. The circle may
-    pass through tiles. An `AccuracyWarning` gives the estimated error if the tolerance is not
-    reached.
+    which a field that changes along z has, is not part of the series. The circle may pass through
+    tiles. An `AccuracyWarning` gives the estimated error if the tolerance is not reached.
 
     Args:
         tiles: The sources, of any type, or a `Solution`.
