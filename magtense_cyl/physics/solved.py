@@ -13,6 +13,7 @@ class Solved:
 
     tiles: Tiles
     error: float
+    _rtol: float
 
     def _field(
         self, quantity: Quantity, points: Array, workers: int | None, progress: bool

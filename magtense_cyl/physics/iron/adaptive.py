@@ -9,13 +9,12 @@ import numpy as np
 from magtense_cyl.constants import Array
 from magtense_cyl.engine.faces import MOST_FACES, matrix_bytes
 from magtense_cyl.engine.machine import available_memory
-from magtense_cyl.physics.iron import goals, refinement
+from magtense_cyl.physics.iron import first_mesh, goals, refinement
 from magtense_cyl.physics.iron.goals import FieldGoal, Goal, Push
 from magtense_cyl.physics.iron.layout import Layout, Places
 from magtense_cyl.physics.iron.level import Level, Work, solve_on
 from magtense_cyl.physics.iron.mesh import Mesh
 from magtense_cyl.physics.iron.problem import Problem
-from magtense_cyl.physics.iron.sampling import Probes
 
 MEMORY = 2 * 2**30
 """Bytes for one mesh, unless less than twice that is free."""
@@ -23,7 +22,6 @@ MEMORY = 2 * 2**30
 KEPT = 3
 """The meshes from which an error is estimated."""
 
-_FINEST = 0.02
 _MOST_MESHES = 10
 _BYTES_PER_CELL = {False: 50_000, True: 15_000}  # in space, and with axial symmetry
 
@@ -69,19 +67,10 @@ class Refiner:
     def from_scratch(self, points: Array | None) -> Outcome:
         """Refine for the field at points of the working frame, and for the forces between parts."""
         problem = self._problem
-        sources = [problem.source_points(i) for i in problem.exact if not problem.applied[i]]
         given = points is not None
         points = goals.default_points(problem) if points is None else points
-        watched = points[:: -(-len(points) // 500) or 1]
-        # A narrow gap is not resolved for its own sake, nor a thin wall along its length.
-        detail = np.full(len(watched), _FINEST * problem.size)
-        for b, rows, _, share, _ in Probes(problem, watched).visits:
-            block, rows = problem.blocks[b], rows[share > 0]
-            local = block.lengths.min() / 8 if problem.strong[problem.part[b]] else problem.size
-            detail[rows] = np.maximum(detail[rows], local)
-        features = np.concatenate([watched, *(own for own, _ in sources)])
-        details = [*detail, *(size for own, size in sources for _ in own)]
-        places = self._layout.first(features, np.array(details), self._rtol)
+        most = self._memory / _BYTES_PER_CELL[problem.ring] / 8
+        places = first_mesh.first(self._layout, points, self._rtol, most)
         if (mesh := self._mesh(places)) is None:
             raise MemoryError(
                 f"the coarsest mesh of these parts has {self._layout.cell_count(places):,} cells, "
@@ -89,8 +78,8 @@ class Refiner:
                 "instead of many small tiles"
             )
         # A coarser mesh costs little, and gives an error estimate one mesh sooner.
-        coarse, levels = self._layout.coarser(places), []
-        if self._layout.cell_count(coarse) < 0.7 * len(mesh.volume):
+        coarse, levels = first_mesh.coarser(self._layout, places), []
+        if self._layout.cell_count(coarse) < 0.75 * len(mesh.volume):
             levels = [self._solve(Mesh(self._layout, coarse), None)[0]]
         level, work = self._solve(mesh, levels[0] if levels else None)
         levels, works = [*levels, level], [work]

@@ -1,4 +1,4 @@
-"""Which blocks share their cuts, and where the first cuts go."""
+"""Which blocks share their cuts."""
 
 import itertools
 import math
@@ -10,20 +10,22 @@ from magtense_cyl.constants import Array, Indices
 from magtense_cyl.physics.iron import symmetry
 from magtense_cyl.physics.iron.problem import Problem
 from magtense_cyl.physics.iron.tracks import Track
-from magtense_cyl.solids.blocks import ANGULAR, POLAR, RADIAL, STRAIGHT, Ball, Block, Box, Ring
+from magtense_cyl.solids.blocks import (
+    ANGULAR,
+    POLAR,
+    RADIAL,
+    STRAIGHT,
+    Ball,
+    Block,
+    Box,
+    Ring,
+)
 
 Places = list[Array]
 """A mesh: the places of the cuts on each track."""
 
 _NEIGHBOURS = 0.3  # the widest gap, relative to the smaller block
-_DENSITIES = 7, 4.5, 3, 2.2, 1.5, 1, 0.5  # cells per stretch, in iron
-_MAGNET_DENSITY = 0.6  # relative to that
-_CHEAP_CELLS = {True: 160, False: 200}  # with axial symmetry, and in space
-_WIDEST_ANGLE = math.tau / 8  # over the density
-_FIRST_CELLS = 1200
-_COARSER = 0.62
-_FEATURE = 4.0
-"""A first cell is at most so many times as long as its distance from a source or a point."""
+_MAGNET_DENSITY = 0.6
 
 
 class Cuts(NamedTuple):
@@ -88,11 +90,13 @@ class Layout:
         labels = groups(3 * len(blocks), *np.array(links, np.intp).reshape(-1, 2).T)
         self.tracks: list[Track] = []
         self.lanes: dict[tuple[int, int], _Lane] = {}
-        self._kinds: list[str] = []
-        self._density: list[Array] = []
+        self.kinds: list[str] = []
+        self.density: list[Array] = []
+        """For each span of each track: 1 with iron on it, less with magnets, and 0 if empty."""
         order = np.argsort(labels, kind="stable")
         for members in np.split(order, np.cumsum(np.bincount(labels))[:-1]):
             self._add_track([divmod(member, 3) for member in members.tolist()])
+        self._headroom = self._pole_bulges()
         self.inscribed: set[int] = set()
         """The angular tracks whose polygons must stay within their circles, to clear a part."""
 
@@ -191,7 +195,7 @@ class Layout:
         at = np.searchsorted(breaks, folded + slack / 1024, side="right") - 1
         count = len(breaks) - 1
         spans = (at[:, 1] - at[:, 0] - 1) % count + 1
-        sharp = np.isin(np.arange(count + 1), at[walls])
+        sharp = np.isin(np.arange(count + 1), at[walls]) & (not isinstance(blocks[0][0], Ball))
         sharp[-1] |= kind == ANGULAR and sharp[0]
 
         scales, density = np.full(count, np.inf), np.zeros(count)
@@ -204,22 +208,42 @@ class Layout:
             shift = (low[k] + high[k]) / 2 - signs[k] * middle
             self.lanes[b, axis] = _Lane(len(self.tracks), int(signs[k]), shift, at[k, 0], spans[k])
         self.tracks.append(Track(breaks, sharp, scales))
-        self._kinds.append(kind)
-        self._density.append(density)
+        self.kinds.append(kind)
+        self.density.append(density)
+
+    def _pole_bulges(self) -> dict[int, Array]:
+        """For each polar track, the most that its poles may bulge: a third of their clearance."""
+        blocks, most = self.problem.blocks, {}
+        for b, ball in enumerate(blocks):
+            if isinstance(ball, Ball):
+                poles = ball.points(np.ones(2), np.zeros(2), np.array([0, math.pi]))
+                others = (blocks[sum(pair) - b] for pair in self.loose if b in pair)
+                gaps = np.min([np.full(2, np.inf), *(o.nearest(poles)[1] for o in others)], axis=0)
+                most[self.lanes[b, 2].track] = 1 + gaps / 3 / np.linalg.norm(ball.frame[:, 2])
+        return most
+
+    def least_factors(self) -> list[float]:
+        """For each track, how many times shorter its cells become at least, from mesh to mesh.
+
+        Every cell shrinks, so that no error can hide. The refinement is blind to that of a polygon.
+        """
+        return [
+            1.4 if self.problem.ring or kind in (ANGULAR, POLAR) else 1.25 for kind in self.kinds
+        ]
 
     def is_idle(self, track: int) -> bool:
         """Whether a track goes round an axis of symmetry, and so is not cut."""
-        return self.problem.ring and self._kinds[track] == ANGULAR
+        return self.problem.ring and self.kinds[track] == ANGULAR
 
     def cuts(self, places: Places) -> list[list[Cuts]]:
         """For each block, those along its three coordinates."""
         positions = [track.positions(own) for track, own in zip(self.tracks, places, strict=True)]
         bulges = [np.ones(len(own)) for own in places]
-        for k, kind in enumerate(self._kinds):
+        for k, kind in enumerate(self.kinds):
             if kind in (ANGULAR, POLAR) and not (self.is_idle(k) or k in self.inscribed):
                 bulges[k] = self.tracks[k].bulges(places[k], positions[k])
                 if kind == POLAR:
-                    bulges[k][[0, -1]] = 1  # a pole may touch a neighbour
+                    bulges[k][[0, -1]] = np.minimum(bulges[k][[0, -1]], self._headroom[k])
         result: list[list[Cuts]] = [[] for _ in self.problem.blocks]
         for (b, axis), (k, sign, shift, first, spans) in sorted(self.lanes.items()):
             count, total = len(places[k]) - 1, len(self.tracks[k].scales)
@@ -229,7 +253,7 @@ class Layout:
             at = sign * (positions[k][rows] + laps * np.ptp(self.tracks[k].breaks) - shift)
             block = self.problem.blocks[b]
             low, high = block.low[axis], block.high[axis]
-            if self._kinds[k] == ANGULAR:
+            if self.kinds[k] == ANGULAR:
                 at -= math.tau * np.rint((at[0] - low) / math.tau)
             else:
                 at[[0, -1]] = low, high
@@ -243,60 +267,3 @@ class Layout:
         for (b, _), (k, _, _, first, spans) in self.lanes.items():
             cells[b] *= sum(counts[k][first : first + spans])
         return sum(cells)
-
-    def first(self, features: Array, details: Array, rtol: float) -> Places:
-        """The first mesh. It is finer near points that have a detail of some size."""
-        cheap = _CHEAP_CELLS[self.problem.ring] * max(1e-2 / rtol, 1) ** 0.5
-        for density in _DENSITIES:
-            places = [self._even(k, density) for k in range(len(self.tracks))]
-            if self.cell_count(places) <= (cheap if density > 1.5 else _FIRST_CELLS):
-                break
-        near = [block.nearest(features) for block in self.problem.blocks if len(features)]
-        for _ in range(8 if near else 0):
-            coarse = [np.zeros(len(own) - 1, bool) for own in places]
-            for b, (block, cuts) in enumerate(
-                zip(self.problem.blocks, self.cuts(places), strict=True)
-            ):
-                feet, distance = near[b]
-                if not self.problem.strong[self.problem.part[b]]:
-                    continue
-                for axis, (at, _, cells) in enumerate(cuts):
-                    metres = block.lengths[axis] / (at[-1] - at[0])
-                    aside = np.maximum(at[:-1, None] - feet[:, axis], feet[:, axis] - at[1:, None])
-                    room = np.hypot(np.maximum(distance, details), metres * aside.clip(0))
-                    long = metres * np.diff(at) > _FEATURE * room.min(axis=1)
-                    coarse[self.lanes[b, axis].track][cells[long]] = True
-            coarse = [own & (not self.is_idle(k)) for k, own in enumerate(coarse)]
-            finer = [
-                np.union1d(own, (own[:-1] + own[1:])[long] / 2)
-                for own, long in zip(places, coarse, strict=True)
-            ]
-            if not any(map(np.any, coarse)) or self.cell_count(finer) > 2 * _FIRST_CELLS:
-                break
-            places = finer
-        return places
-
-    def coarser(self, places: Places) -> Places:
-        """A mesh with longer cells, wherever there can be any."""
-        result = []
-        for k, (track, own) in enumerate(zip(self.tracks, places, strict=True)):
-            # A curve needs corners enough to be a polygon.
-            curved = self._kinds[k] in (ANGULAR, POLAR) and not self.is_idle(k)
-            least = np.ceil(curved * np.isfinite(track.scales) * np.diff(track.breaks) / 0.9)
-            factors = np.full(len(own) - 1, _COARSER)
-            result.append(track.denser(own, factors, least.clip(1).astype(np.intp)))
-        return result
-
-    def _even(self, k: int, scale: float) -> Array:
-        track, density = self.tracks[k], self._density[k]
-        if self.is_idle(k):
-            return np.arange(2.0)
-        counts = scale * density * track.stretches
-        if self._kinds[k] in (ANGULAR, POLAR):
-            # The middle cells of a graded span are twice as wide as their mean.
-            graded = 1 + (track.stretches > 0)
-            counts = np.maximum(
-                counts,
-                graded * (density > 0) * np.diff(track.breaks) * max(scale, 1.5) / _WIDEST_ANGLE,
-            )
-        return track.even(np.ceil(counts - 0.1).clip(1).astype(np.intp))

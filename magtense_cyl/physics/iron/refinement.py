@@ -10,8 +10,8 @@ from magtense_cyl.physics.iron.level import Level, Work, cell_means
 from magtense_cyl.physics.iron.problem import Problem
 from magtense_cyl.physics.iron.system import Field
 
-_LEAST, _MOST = 1.2, 3.5
-"""How many times shorter cells become. Every one shrinks, so that no error can hide."""
+_MOST = 3.5
+"""How many times shorter a cell may become."""
 
 
 def _adjoint(problem: Problem, level: Level, work: Work, push: Push) -> Field:
@@ -70,8 +70,9 @@ def shortcomings(layout: Layout, level: Level, work: Work, push: Push) -> tuple[
 
 def finer(layout: Layout, places: Places, shares: Array, cost: Array, gain: float) -> Places:
     """The cheapest mesh with `gain` times less error, which goes with a cell's length squared."""
+    least = np.repeat(layout.least_factors(), [len(own) - 1 for own in places])
     merit = np.cbrt(shares / np.maximum(cost, 1))
-    trials = (merit / (merit.max() + 1e-300) * 1.1 ** np.arange(40)[:, None]).clip(_LEAST, _MOST)
+    trials = (merit / (merit.max() + 1e-300) * 1.1 ** np.arange(40)[:, None]).clip(least, _MOST)
     factors = trials[
         np.argmax(np.append(((shares / trials**2).sum(axis=1) <= 1 / gain)[:-1], True))
     ]
