@@ -1,13 +1,13 @@
 !> Between the global frame and a kernel's lanes, for a run of points that share one tile.
 module frames
    use kinds, only: wp
-   use pairs, only: pair_batch, xx, yy, zz, xy, xz, yz, xxx, xxy, xyy, yyy, xxz, xyz, yyz
+   use pairs, only: pair_batch, padded, xx, yy, zz, xy, xz, yz, xxx, xxy, xyy, yyy, xxz, xyz, yyz
    use shapes, only: coil_kernel
    use records, only: record_length, at_kernel, at_count, at_per_metre, at_offset, at_frame, &
                       at_rounding, at_mirror, at_shape
    implicit none (type, external)
    private
-   public :: placement, place_image, load_run
+   public :: placement, place_image, load_run, pad_batch
    public :: add_field, add_magnetization, add_gradient, add_tensor
 
    !> The length, in metres, at which the logarithm of every edge is taken.
@@ -78,6 +78,24 @@ contains
          end do
       end if
    end subroutine load_run
+
+   !> Repeats the last of the filled lanes up to a whole number of vectors.
+   pure subroutine pad_batch(p, filled)
+      type(pair_batch), intent(inout) :: p
+      integer, intent(in) :: filled
+      integer :: i
+
+      p%n = padded(filled)
+      do i = filled + 1, p%n
+         p%x(i) = p%x(filled)
+         p%y(i) = p%y(filled)
+         p%z(i) = p%z(filled)
+         p%shape(i, :) = p%shape(filled, :)
+         p%rounding(i, :) = p%rounding(filled, :)
+         p%ell(i) = p%ell(filled)
+         p%box(i, :) = p%box(filled, :)
+      end do
+   end subroutine pad_batch
 
    pure function times(a, v)
       real(wp), intent(in) :: a(3, 3), v(3)

@@ -2,12 +2,12 @@
 module sweep
    use, intrinsic :: iso_fortran_env, only: int8
    use kinds, only: wp
-   use pairs, only: batch, pair_batch, padded, want_inside, want_tensor, want_gradient
+   use pairs, only: batch, pair_batch, want_inside, want_tensor, want_gradient
    use shapes, only: first_direct_kernel, last_kernel, averaged_prism_kernel, uniform_kernel
    use catalogue, only: run_kernel
    use records, only: record_length, at_kernel, at_mirror
    use frames, only: placement, place_image, load_run, add_field, add_magnetization, &
-                     add_gradient, add_tensor
+                     add_gradient, add_tensor, pad_batch
    use direct, only: sweep_direct
    implicit none (type, external)
    private
@@ -148,16 +148,7 @@ contains
       real(wp) :: excess(batch), shrink(batch)
       integer :: i
 
-      p%n = padded(filled)
-      do i = filled + 1, p%n
-         p%x(i) = p%x(filled)
-         p%y(i) = p%y(filled)
-         p%z(i) = p%z(filled)
-         p%shape(i, :) = p%shape(filled, :)
-         p%rounding(i, :) = p%rounding(filled, :)
-         p%ell(i) = p%ell(filled)
-         p%box(i, :) = p%box(filled, :)
-      end do
+      call pad_batch(p, filled)
       excess(:p%n) = max(abs(p%x(:p%n)), abs(p%y(:p%n)), abs(p%z(:p%n))) - horizon
       if (kernel == uniform_kernel .or. .not. any_positive(p%n, excess)) then
          call run_kernel(kernel, p)
