@@ -3,11 +3,11 @@
 module direct
    use, intrinsic :: iso_fortran_env, only: int8
    use kinds, only: wp
-   use pairs, only: batch, max_values, pair_batch, padded, want_inside, want_gradient
+   use pairs, only: batch, max_values, pair_batch, want_inside, want_gradient
    use shapes, only: winding_kernel, cylindrical_ring_kernel
    use catalogue, only: run_direct_kernel
    use records, only: record_length, at_kernel, at_mirror
-   use frames, only: placement, place_image, load_run
+   use frames, only: placement, place_image, load_run, pad_batch
    implicit none (type, external)
    private
    public :: sweep_direct
@@ -103,15 +103,7 @@ contains
       real(wp) :: reach(batch)
       integer :: twos(batch), i, power
 
-      p%n = padded(filled)
-      do i = filled + 1, p%n
-         p%x(i) = p%x(filled)
-         p%y(i) = p%y(filled)
-         p%z(i) = p%z(filled)
-         p%shape(i, :) = p%shape(filled, :)
-         p%rounding(i, :) = p%rounding(filled, :)
-         p%ell(i) = p%ell(filled)
-      end do
+      call pad_batch(p, filled)
       if (p%want == want_inside) values(:p%n, :3) = 0
       reach(:p%n) = max(abs(p%x(:p%n)), abs(p%y(:p%n)), abs(p%z(:p%n)))
       if (count(reach(:p%n) > horizon) == 0) then

@@ -163,7 +163,8 @@ def test_an_edge_is_finite_and_counted_where_the_field_diverges(name):
 def test_slices_add_up_on_their_common_faces_and_axis(build):
     points = cartesian(np.array([0, 0, 0.4, 0.4, 2]), 1, np.array([0.3, 2, 0.3, 1.5, 0.3]))
     slices = build((0, 1)) + build((1, 5)) + build((5, 2 * np.pi))
-    assert_allclose(H_field(slices, points), H_field(build(TURN), points), atol=1e-12)
+    for field, unit in (H_field, 1), (B_field, MU0):
+        assert_allclose(field(slices, points), field(build(TURN), points), atol=1e-12 * unit)
 
 
 def test_the_field_in_the_material_obeys_maxwell():

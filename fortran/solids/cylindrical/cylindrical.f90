@@ -7,7 +7,8 @@ module cylindrical
                      cylindrical_ring_kernel
    use segment_shape, only: describe_segment, dr, dz, slack
    use segment, only: segment_field
-   use ring_view, only: sweep_work, view_ring, view_face, turn_out, source_at
+   use azimuth, only: turn_vectors
+   use ring_view, only: sweep_work, view_ring, view_face, axis_mean, turn_out, source_at
    use transverse, only: add_radial, add_azimuthal
    use near_faces, only: face_view, extrapolate
    implicit none (type, external)
@@ -54,17 +55,18 @@ contains
       type(pair_batch), intent(in) :: p
       type(sweep_work), intent(in) :: work
       real(wp), intent(out) :: m(batch, 3)
-      real(wp) :: share
-      integer :: i
+      real(wp) :: mean(2)
+      integer :: i, j
 
-      do i = 1, p%n
-         share = merge(p%inside(i), 0.0_wp, work%view%rho(i) > 0)
-         m(i, 1) = share*(work%view%cos_phi(i)*p%shape(i, m_r) &
-                          - work%view%sin_phi(i)*p%shape(i, m_theta))
-         m(i, 2) = share*(work%view%sin_phi(i)*p%shape(i, m_r) &
-                          + work%view%cos_phi(i)*p%shape(i, m_theta))
-         m(i, 3) = p%inside(i)*p%shape(i, m_z)
+      do j = 1, 3
+         m(:p%n, j) = p%inside(:p%n)*p%shape(:p%n, m_r + j - 1)
       end do
+      do i = 1, p%n
+         if (work%view%rho(i) > 0) cycle
+         mean = axis_mean(work, i)
+         m(i, :2) = m(i, 1)*mean + m(i, 2)*[-mean(2), mean(1)]
+      end do
+      call turn_vectors(p%n, 3, work%view%cos_phi, work%view%sin_phi, 1.0_wp, m)
    end subroutine set_magnetization
 
    subroutine set_transverse(p, work, by_currents, res)

@@ -6,7 +6,7 @@ module transverse
    use azimuth, only: turn_vectors
    use section_jets, only: turn_section, choose_rules, set_jet, &
                            along, u1, u2, za, zb, inner, width, height, ell, normal
-   use ring_view, only: sweep_work
+   use ring_view, only: sweep_work, axis_mean
    use section_sweep, only: add_current, integrate, radial, azimuthal
    implicit none (type, external)
    private
@@ -32,12 +32,14 @@ contains
             if (view%half(i) > pi/2) side = s(i, height)
             by_currents(i) = side > max(10*s(i, width), s(i, u1), -s(i, u2), s(i, za), -s(i, zb))
             factor(i) = merge(0.0_wp, m(i)*s(i, width)*s(i, height), by_currents(i))
-            if (s(i, along) == 0) cycle
+            if (inside(i) == 0) cycle
             ! B less M; or the volume charge at the point itself.
             if (work%columns == 9) then
-               res(i, 5) = res(i, 5) - inside(i)*m(i)/s(i, along)
-            else if (by_currents(i)) then
+               if (s(i, along) > 0) res(i, 5) = res(i, 5) - inside(i)*m(i)/s(i, along)
+            else if (by_currents(i) .and. s(i, along) > 0) then
                res(i, 1) = res(i, 1) - inside(i)*m(i)
+            else if (by_currents(i)) then
+               res(i, :2) = res(i, :2) - inside(i)*m(i)*axis_mean(work, i)
             end if
          end do
          call integrate(radial, factor, work, res)

@@ -11,7 +11,7 @@ module ring_view
    use near_faces, only: face_view, first_step
    implicit none (type, external)
    private
-   public :: sweep_work, view_ring, view_face, turn_out, source_at
+   public :: sweep_work, view_ring, view_face, axis_mean, turn_out, source_at
 
    integer, parameter :: source_at = max_values - 2  !! the first of the shape's columns that hold M
 
@@ -75,6 +75,18 @@ contains
          end do
       end associate
    end subroutine view_ring
+
+   !> The mean radial direction round a point on the axis, in that point's frame.
+   pure function axis_mean(work, i) result(mean)
+      type(sweep_work), intent(in) :: work
+      integer, intent(in) :: i
+      real(wp) :: mean(2)
+
+      mean = 0
+      if (work%view%closed) return
+      mean = [cos(work%view%centre(i)), sin(work%view%centre(i))] &
+             *sin(work%view%half(i))/work%view%half(i)
+   end function axis_mean
 
    !> From the point's frame to the local one.
    pure subroutine turn_out(work, res)
