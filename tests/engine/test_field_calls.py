@@ -114,7 +114,7 @@ def test_a_value_that_is_not_finite_is_named(pair, name, bad):
         (segment([1, 0, 0], [1, 45, 1]), r"dev_center .* more than 2 pi.*degrees\?"),
         (tile(2, size=[1, -1, 1]), "size .* negative"),
         (tile(3, center_pos=[1.5, 0.2, 0], dev_center=[1, 1, 1]), "center_pos .* one quadrant"),
-        (tile(9), "tile_type 9 is unknown"),
+        (tile(99), "tile_type 99 is unknown"),
         (tile(2, size=[1, 1, 1], use_sym=1, sym_op=[1, 0, 1]), "sym_op"),
         (tile(102, use_sym=1), "use_sym"),
     ],
