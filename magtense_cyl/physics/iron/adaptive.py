@@ -128,7 +128,7 @@ class Refiner:
         self, aims: list[Goal], level: Level, work: Work, error: float, sure: bool
     ) -> Mesh | None:
         weights = [
-            np.maximum(aim.errors / error, 0.2) if 0 < error < np.inf else np.ones(len(aim.errors))
+            np.maximum(aim.errors / error, 0.5) if 0 < error < np.inf else np.ones(len(aim.errors))
             for aim in aims
         ]
         pushes = [aim.push(level, work, own**2) for aim, own in zip(aims, weights, strict=True)]
