@@ -116,13 +116,13 @@ SOLIDS = {
     "loop": coil(1, 0.6, 2, 3),
     "ring": magnet((0.5, 1), TURN, (0, 0.6)),
     "segment": magnet((0.5, 1), (0, 2), (0, 0.6), (1, 2, 3)),
-    "shell": magnet((0.96, 1), (0, 2), (0, 0.6)),
+    "shell": magnet((0.996, 1), (0, 2), (0, 0.6)),
     "cone": tile(9, size=[1, 0, 2], offset=[0, 0, 0.6]),
 }
 OUTER, TOP, SIDE = ([1, 0.5, 0.2], 0), ([0.7, 0.5, 0.6], 2), ([0.7, 0, 0.2], 1)
 FACES = [(name, face) for name in ("thick arc", "segment") for face in (OUTER, TOP, SIDE)]
 FACES += [("solenoid", OUTER), ("flat arc", TOP), ("ring", ([0.5, 1, 0.2], 0))]
-FACES += [("shell", face) for face in (OUTER, ([0.98, 0.5, 0.6], 2), ([0.98, 0, 0.2], 1))]
+FACES += [("shell", face) for face in (OUTER, ([0.998, 0.5, 0.6], 2), ([0.998, 0, 0.2], 1))]
 FACES += [("cone", TOP), ("cone", ([0.5, 1, 1.6], 0))]
 
 
@@ -154,7 +154,7 @@ def test_an_edge_is_finite_and_counted_where_the_field_diverges(name):
     "build",
     [
         lambda theta: magnet((0, 1), theta, (0, 1), (1, 2, 3)),
-        lambda theta: magnet((0.39, 0.42), theta, (0, 1)),
+        lambda theta: magnet((0.398, 0.403), theta, (0, 1)),
         lambda theta: magnet((0, 0.5), theta, (-6, 6)),
         lambda theta: coil((0, 1), (0, 1), 1, 1, theta),
     ],

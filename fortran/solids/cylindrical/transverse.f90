@@ -21,16 +21,20 @@ contains
       type(sweep_work), intent(inout) :: work
       logical, intent(out) :: by_currents(batch)
       real(wp), intent(inout) :: res(batch, 9)
-      real(wp) :: factor(batch), kept(batch, za:height), side
+      real(wp) :: factor(batch), kept(batch, za:height), outer, side, loss
       integer :: i, n
 
       n = work%n
       associate (s => work%site, view => work%view)
          do i = 1, n
-            side = s(i, height)
-            if (.not. view%closed) side = min(side, 2*view%half(i)*(s(i, inner) + s(i, width)))
-            if (view%half(i) > pi/2) side = s(i, height)
-            by_currents(i) = side > max(10*s(i, width), s(i, u1), -s(i, u2), s(i, za), -s(i, zb))
+            outer = s(i, inner) + s(i, width)
+            side = min(s(i, height), 2*view%half(i)*outer)
+            loss = side/s(i, width)
+            if (view%half(i) >= pi/2) then
+               side = s(i, height)
+               loss = side/s(i, width)*(1 + (side/outer)**2)
+            end if
+            by_currents(i) = loss > 100 .and. side > max(s(i, u1), -s(i, u2), s(i, za), -s(i, zb))
             factor(i) = merge(0.0_wp, m(i)*s(i, width)*s(i, height), by_currents(i))
             if (inside(i) == 0) cycle
             ! B less M; or the volume charge at the point itself.
@@ -79,7 +83,7 @@ contains
                         + max(s(i, za), -s(i, zb), 0.0_wp)**2
             span = 2*min(view%half(i), pi - view%half(i))*(s(i, inner) + s(i, width))
             ! Farther off the two ends cancel, and the dipoles between them are summed instead.
-            factor(i) = merge(strength(i), 0.0_wp, distance2 < (3*span)**2)
+            factor(i) = merge(strength(i), 0.0_wp, distance2 < (8*span)**2)
          end do
          call add_end(view%s1, view%c1, factor, .false., work, res)
          call add_end(view%s2, view%c2, -factor(:n), .false., work, res)

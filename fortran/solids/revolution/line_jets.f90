@@ -17,6 +17,7 @@ module line_jets
       real(wp) :: ell(batch)  !! no distance is less than this
       real(wp) :: weight(batch), slope(batch)  !! the density is weight + slope u
       real(wp) :: h2(batch)  !! set by line_moments: the squared distance from the whole line
+      real(wp) :: excess(batch)  !! likewise: the potential is ln(1 + excess)
       !> Set by line_moments: the means of 1/R**(2 k + 1) and of u/R**(2 k + 1).
       real(wp) :: even(batch, 0:4), odd(batch, 4)
    end type line_view
@@ -68,6 +69,7 @@ contains
          inverse = 1/(r1*r2*(r1 + r2)*top)
          line%even(i, 1) = (r1 + r2)**2*bottom*inverse
          line%odd(i, 1) = (line%u1(i) + line%u2(i))*top*inverse
+         line%excess(i) = line%length(i)*(r1 + r2 + line%length(i))*bottom*(r1*r2*(r1 + r2)*inverse)
          by_both = (r1 + r2)*top*inverse
          k1(i) = (by_both*r2)**2
          k2(i) = (by_both*r1)**2
@@ -102,13 +104,11 @@ contains
    pure subroutine set_logarithm(n, line)
       integer, intent(in) :: n
       type(line_view), intent(inout) :: line
-      real(wp), dimension(batch) :: r1, r2, num, den, excess
+      real(wp), parameter :: ones(batch) = 1
+      real(wp) :: num(batch)
 
-      r1(:n) = sqrt(line%u1(:n)**2 + line%h2(:n))
-      r2(:n) = sqrt(line%u2(:n)**2 + line%h2(:n))
-      call logarithm_terms(n, line%u1, line%u2, line%length, line%h2, r1, r2, den, excess, num)
-      num(:n) = den(:n) + excess(:n)
-      call log_ratio(n, num, den, excess, line%even(:, 0))
+      num(:n) = 1 + line%excess(:n)
+      call log_ratio(n, num, ones, line%excess, line%even(:, 0))
       line%even(:n, 0) = line%even(:n, 0)/line%length(:n)
    end subroutine set_logarithm
 
