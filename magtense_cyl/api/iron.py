@@ -97,6 +97,7 @@ def solve(
         raise ValueError(f"T must be a temperature in kelvin, not {T!r:.60}")
     if memory is not None and not (isinstance(memory, Real) and float(memory) >= 1):
         raise ValueError(f"memory must be a positive number of bytes or None, not {memory!r:.60}")
+    rtol, T = float(rtol), float(T)
     tiles, where = accept(tiles)[0].copy(), None if points is None else as_points(points)[0]
     bodies = as_bodies(tiles)
     laws = Materials.from_tiles(bodies, curves_for(bodies, curves, mu_r), T)
@@ -105,6 +106,11 @@ def solve(
     omissions.warn_if_lengthened(tiles)
     oversights.check_discarded(bodies, laws, laws.remanence)
     problem = Problem(tiles, laws, worker_count(workers))
+    if (loose := problem.open_arc()) is not None:
+        warn(
+            f"tile {loose} is an arc whose current does not return, so its field breaks Ampere's "
+            "law, and iron magnifies that; close it with further arcs"
+        )
     if not problem.blocks:
         return Solution(tiles, problem, [], 0.0, rtol, memory)
     # The matrices that reach BLAS here are too small for its threads to pay.

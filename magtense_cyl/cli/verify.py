@@ -9,9 +9,10 @@ def add_parser(commands: Any) -> None:
     """Add the subcommand."""
     parser = commands.add_parser(
         "verify",
-        help="reproduce the paper's two examples and check them",
+        help="check the paper's two examples and two circuits with iron",
         description="Compute the paper's two examples with both methods, check them against an "
-        "integration of the surface charge, and draw them. Exit with 1 on disagreement.",
+        "integration of the surface charge, and draw them. Solve a C-core and a pot magnet, and "
+        "check them against finite elements. Exit with 1 on disagreement.",
     )
     parser.add_argument(
         "--fem",

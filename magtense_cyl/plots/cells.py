@@ -25,7 +25,7 @@ def _colours(strength: Array) -> dict[str, Any]:
 def draw_section(ax: Any, corners: Array, strength: Array) -> Any:
     """Draw quadrilaterals (k, 4, 2) in (r, z), and their mirror images, in millimetres."""
     if ax is None:
-        ax = canvas.matplotlib("pyplot").subplots(figsize=(7.5, 5), layout="constrained")[1]
+        ax = canvas.matplotlib("pyplot").subplots(figsize=(7.5, 5), layout="compressed")[1]
     both = 1e3 * np.concatenate([corners, corners * (-1, 1)])
     cells = canvas.matplotlib("collections").PolyCollection(
         both, edgecolors="face", linewidths=0.3, **_colours(np.tile(strength, 2))
@@ -43,7 +43,7 @@ def draw_surface(ax: Any, corners: Array, strength: Array, others: Tiles) -> Any
     """Draw quadrilaterals (k, 4, 3) on 3-D axes, among tiles in their own colours."""
     if ax is None:
         figure = canvas.matplotlib("pyplot").figure(figsize=(8, 6.5), layout="constrained")
-        ax = figure.add_subplot(projection="3d", xlabel="x (m)", ylabel="y (m)", zlabel="z (m)")
+        ax = figure.add_subplot(projection="3d")
     art3d, had_data = canvas.art3d(ax), ax.has_data()
     if len(corners):
         faces = art3d.Poly3DCollection(
@@ -53,6 +53,7 @@ def draw_surface(ax: Any, corners: Array, strength: Array, others: Tiles) -> Any
         canvas.include(ax, corners.reshape(-1, 3), had_data)
         ax.figure.colorbar(faces, ax=ax, label=_LABEL, extend="max", shrink=0.7, pad=0.08)
     draw_tiles(ax, others)
+    ax.set(xlabel="x (m)", ylabel="y (m)", zlabel="z (m)")
     canvas.make_equal(ax)
     canvas.space_labels(ax)
     return ax

@@ -117,7 +117,8 @@ class Box(Block):
     def _local(self, a: Array, b: Array, c: Array) -> tuple[Array, Array, Array]:
         return a, b, c
 
-    _inverse = _local
+    def _inverse(self, x: Array, y: Array, z: Array) -> tuple[Array, Array, Array]:
+        return x, y, z
 
 
 @dataclass(frozen=True, eq=False)

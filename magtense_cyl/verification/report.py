@@ -4,11 +4,12 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from magtense_cyl.files import comsol
-from magtense_cyl.verification import examples, fem, figures
+from magtense_cyl.verification import circuits, examples, fem, figures
 
 Say = Callable[[str], None]
 
 _METHOD_ROW = "{:<11}{:<16}{:>7}{:>11}{:>8}{:>11}  {}"
+_IRON_ROW = "{:<22}{:>10}{:>12}{:>11}{:>7}{:>11}  {}"
 _FEM_ROW = "{:<30}{:>7}{:>8}{:>9}{:>16}  {}"
 
 
@@ -19,6 +20,7 @@ def verify(fem_folder: Path | None, output: Path, say: Say) -> bool:
         examples.compare(example) for example in (examples.EXAMPLE_1, examples.EXAMPLE_2)
     ]
     failed = _report_methods(comparisons, say)
+    failed += _report_iron(say)
     scores = [] if files is None else _report_fem(files, say)
     failed += [f"{score.case.name} (COMSOL)" for score in scores if not score.agrees]
     _save_figures(comparisons, {score.case.name: score.lines for score in scores}, output, say)
@@ -64,6 +66,25 @@ def _report_methods(comparisons: list[examples.Comparison], say: Say) -> list[st
                 failed.append(f"{name} ({method})")
         row = name, "surface charge", len(reference.H), "", "", f"{1e3 * reference.seconds:.2f}", ""
         say(_METHOD_ROW.format(*row).rstrip())
+    say("")
+    return failed
+
+
+def _report_iron(say: Say) -> list[str]:
+    say("Iron of mu_r 1000, by `solve`, against converged finite elements")
+    say(
+        _IRON_ROW.format(
+            "case", "found", "reference", "deviation", "limit", "time (ms)", ""
+        ).rstrip()
+    )
+    failed = []
+    for result in circuits.results():
+        values = (f"{value:.4g} {result.unit}" for value in (result.found, result.expected))
+        agrees, time = result.deviation <= circuits.RTOL, f"{1e3 * result.seconds:.0f}"
+        errors = f"{result.deviation:.1e}", f"{circuits.RTOL:.0e}"
+        say(_IRON_ROW.format(result.name, *values, *errors, time, _verdict(agrees)))
+        if not agrees:
+            failed.append(result.name)
     say("")
     return failed
 

@@ -12,7 +12,7 @@ import pytest
 from magtense_cyl.cli import main
 from magtense_cyl.constants import MU0
 from magtense_cyl.files import comsol
-from magtense_cyl.verification import examples, fem, figures
+from magtense_cyl.verification import circuits, examples, fem, figures
 from magtense_cyl.verification.surface_charge import Segment
 
 pytestmark = pytest.mark.slow
@@ -34,6 +34,14 @@ def integrate_each_line_once():
 @pytest.fixture
 def without_matplotlib(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
+
+
+@pytest.fixture(autouse=True, scope="module")
+def circuits_solved_once():
+    with pytest.MonkeyPatch.context() as patch:
+        found = list(circuits.results())
+        patch.setattr(circuits, "results", lambda: found)
+        yield found
 
 
 def verify(*arguments):
@@ -89,14 +97,14 @@ def test_each_line_has_points_on_both_sides_of_two_faces(example):
 def test_verify_passes_and_draws_into_results(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     status, text = verify()
-    assert (status, text.count(" ok\n"), capsys.readouterr().err) == (0, 4, "")
+    assert (status, text.count(" ok\n"), capsys.readouterr().err) == (0, 6, "")
     for name in "example_1.png", "example_2.png":
         assert (tmp_path / "results" / name).read_bytes().startswith(b"\x89PNG")
 
 
 def test_verify_without_matplotlib_says_how_to_get_figures(tmp_path, without_matplotlib):
     status, text = verify("-o", tmp_path / "figures")
-    assert (status, text.count(" ok\n")) == (0, 4)
+    assert (status, text.count(" ok\n")) == (0, 6)
     assert "pip install matplotlib" in text
     assert not (tmp_path / "figures").exists()
 
@@ -114,6 +122,13 @@ def test_one_wrong_point_fails(monkeypatch, without_matplotlib, wrong, error):
     status, text = verify()
     assert status == 1
     assert text.splitlines()[-1] == f"FAILED: example 1 ({wrong}); example 2 ({wrong})"
+
+
+def test_a_circuit_that_is_off_fails(circuits_solved_once, monkeypatch, without_matplotlib):
+    core, pot = circuits_solved_once
+    monkeypatch.setattr(circuits, "results", lambda: [core, pot._replace(found=1.02 * pot.found)])
+    status, text = verify()
+    assert (status, text.splitlines()[-1]) == (1, "FAILED: pot magnet, pull")
 
 
 @pytest.mark.parametrize(("factor", "expected"), [(1, 0), (1.02, 1)])

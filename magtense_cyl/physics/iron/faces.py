@@ -55,6 +55,11 @@ def measure(corners: Array, ring: bool) -> Measures:
     return Measures(double / 2, normal, (a + c + share * b + (1 - share) * d) / 3)
 
 
+def totals(labels: Indices, values: Array) -> Array:
+    """The sum of the values for each label."""
+    return np.asarray(np.bincount(labels, values), float)
+
+
 def outward(corners: Array, signs: Array) -> Array:
     """The faces, turned over where their sign is negative."""
     return np.where(signs[:, None, None] < 0, corners[:, _REVERSED], corners)

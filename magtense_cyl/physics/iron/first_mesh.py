@@ -17,7 +17,7 @@ _WIDEST_ANGLE = math.tau / 8  # over the density
 _SHELLS = 2.5  # of a ball, over the density
 _COARSER = 0.68
 _FINEST = 0.02
-"""Relative to the whole. A thin wall is not resolved along its length, nor a gap with many points."""
+"""Relative to the whole: the finest detail for many points in a narrow gap, or in a thin wall."""
 _LOOSE, _TIGHT = 4.0, 1.5
 """How many times its distance from a feature a cell may be long."""
 

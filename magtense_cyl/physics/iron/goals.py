@@ -9,6 +9,7 @@ import numpy as np
 from magtense_cyl.constants import MU0, Array, Indices
 from magtense_cyl.engine.faces import Faces
 from magtense_cyl.physics.iron import loads, symmetry
+from magtense_cyl.physics.iron.faces import totals
 from magtense_cyl.physics.iron.layout import groups
 from magtense_cyl.physics.iron.level import Level, Work
 from magtense_cyl.physics.iron.problem import Problem
@@ -165,7 +166,7 @@ class LoadGoal:
         group = label.clip(0, len(weights) - 1)
         arms = (mesh.faces.centre[level.face] - self._pivots[group]) / self._reach[group, None]
         shift = own[:, :3] + np.cross(own[:, 3:], arms)
-        potential = np.bincount(level.face, MU0 * (shift * self._H).sum(axis=1))
+        potential = totals(level.face, MU0 * (shift * self._H).sum(axis=1))
         return Push(potential, np.zeros_like(mesh.centre))
 
     def worst(self) -> str:

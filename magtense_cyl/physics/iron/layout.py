@@ -71,7 +71,7 @@ def _on_track(block: Block, axis: int, leader: Block, leading: int) -> tuple[int
         along = _direction(leader, leading)
         sign = 1 if along @ _direction(block, axis) > 0 else -1
         if kind == STRAIGHT:
-            shift = along @ block.origin
+            shift = float(along @ block.origin)
         elif block is not leader:
             x, y = block.frame[:, 0] @ leader.frame[:, :2]
             shift = math.atan2(y, x)

@@ -9,7 +9,7 @@ import numpy as np
 from magtense_cyl.constants import Array, Indices
 from magtense_cyl.physics.iron import drive, newton, regions, symmetry
 from magtense_cyl.physics.iron.drive import Drive
-from magtense_cyl.physics.iron.faces import outward
+from magtense_cyl.physics.iron.faces import outward, totals
 from magtense_cyl.physics.iron.layout import Places
 from magtense_cyl.physics.iron.mesh import Mesh
 from magtense_cyl.physics.iron.problem import Problem
@@ -103,7 +103,8 @@ def _drives(
         where = regions.region_of(cavities, mesh.ring, points)
     tree = drive.Tree(mesh, cost)
     # Each coil has jumps of its own size, whereas the magnets of a region can go together.
-    labels = np.where(problem.winding[rows], -1 - np.arange(len(rows)), where)
+    labels = np.where(problem.winding[rows], -2 - np.arange(len(rows)), where)
+    labels[problem.arc[rows]] = -1  # only together can arcs close
     for own in (labels == label for label in np.unique(labels)):
         found.append((rows[own], where[own][0], drive.integrated(problem, mesh, tree, rows[own])))
     return found, tree.body
@@ -129,7 +130,7 @@ def solve_on(
     charge, lost = system.charges(field)
     sides = np.flatnonzero(mesh.side_face < mesh.skin)
     face, cell = mesh.side_face[sides], mesh.side_cell[sides]
-    layers = [Layer(mesh.corners[: mesh.skin], np.bincount(face, charge[sides]), problem.exact)]
+    layers = [Layer(mesh.corners[: mesh.skin], totals(face, charge[sides]), problem.exact)]
     for number in range(len(cavities) + 1 if cavities else 0):
         walls, layer = np.flatnonzero(region == number), None
         within = [(rows, own) for rows, where, own in drives if where == number]

@@ -6,7 +6,7 @@ import numpy as np
 
 from magtense_cyl.constants import Array, Indices
 from magtense_cyl.physics.iron import contacts, symmetry
-from magtense_cyl.physics.iron.faces import AIR, FaceList, measure, outward
+from magtense_cyl.physics.iron.faces import AIR, FaceList, measure, outward, totals
 from magtense_cyl.physics.iron.layout import Cuts, Layout, Places
 from magtense_cyl.solids.blocks import ANGULAR, Block
 
@@ -77,7 +77,7 @@ class Mesh:
 
         order = np.argsort(self.cells, axis=None, kind="stable")[np.count_nonzero(front == AIR) :]
         self.side_face, self.side_cell = order // 2, self.cells.ravel()[order]
-        self.side_sign = 1.0 - 2 * (order % 2)
+        self.side_sign = np.where(order % 2, -1.0, 1.0)
         self.side_slot = slots.ravel()[order]
         self.side_arm = self.faces.centre[self.side_face] - self.centre[self.side_cell]
         self.side_normal = self.faces.normal[self.side_face] * self.side_sign[:, None]
@@ -111,7 +111,7 @@ class Mesh:
         arm = centre[face] - inner[cell]
         height = (arm * normal[face]).sum(axis=1)
         pyramid = area[face] * np.abs(height) / dimensions
-        self.volume = np.bincount(cell, pyramid)
+        self.volume = totals(cell, pyramid)
         moments = np.column_stack([np.bincount(cell, pyramid * along) for along in arm.T])
         self.centre = inner + dimensions / (dimensions + 1) * moments / self.volume[:, None]
         real = area > 1e-9 * np.bincount(cell, area[face])[faces.cells[:, 0]]

@@ -15,7 +15,7 @@ from magtense_cyl.physics.iteration.materials import Materials, times
 from magtense_cyl.solids import Applied, Winding, are, rotation_matrices, solid_of
 from magtense_cyl.solids.blocks import Block
 from magtense_cyl.solids.prism import Prism
-from magtense_cyl.solids.protocol import Cylindrical, Matter
+from magtense_cyl.solids.protocol import Conductor, Cylindrical, Matter
 from magtense_cyl.tiles import Tiles, geometry
 
 CONTACT = 2e-7
@@ -67,6 +67,10 @@ class Problem:
         self._turns = rotation_matrices(rows.rot)
         self.cylindrical = are(rows.tile_type, Cylindrical)
 
+        self.arc = np.zeros(rows.n, bool)
+        for i in np.flatnonzero(self.winding).tolist():
+            self.arc[i] = not self._conductors(i)[0].closed
+
         pieces = self._pieces()
         self.part: Indices = np.array([i for i in pieces for _ in pieces[i]], np.intp)
         """The row of each block."""
@@ -78,6 +82,24 @@ class Problem:
         self.size = self.tolerance = 0.0
         if self.blocks:
             self._choose_frame()
+
+    def _conductors(self, i: int) -> list[Conductor]:
+        solid = solid_of(self.tiles.tile_type[i])
+        d = geometry.dimensions(self.tiles, i)
+        return solid.conductors(d) if isinstance(solid, Winding) else []
+
+    def open_arc(self) -> int | None:
+        """A tile whose current ends where no other takes it on, if there is iron to feel that."""
+        rows = self.exact[self.arc[self.exact]]
+        if not (len(rows) and self.strong.any()):
+            return None
+        ends = np.concatenate([self.source_points(i)[0][[0, -1]] for i in rows])
+        flows = np.outer(
+            [self.tiles.M[i, 2] * self._conductors(i)[0].turns for i in rows], (-1, 1)
+        ).ravel()
+        joined = np.linalg.norm(ends[:, None] - ends, axis=2) < 1e-6 * self.radii[rows].max()
+        loose = np.abs(joined @ flows) > 1e-9 * np.abs(flows)
+        return int(self.parent[rows[np.argmax(loose) // 2]]) if loose.any() else None
 
     def _blocks_of(self, i: int) -> list[Block]:
         rows = self.tiles
@@ -144,10 +166,8 @@ class Problem:
 
     def source_points(self, i: int) -> tuple[Array, float]:
         """Points on an exact source, and the size of its detail there."""
-        solid = solid_of(self.tiles.tile_type[i])
-        if not isinstance(solid, Winding):
+        if not (conductors := self._conductors(i)):
             return self.to_working(self.centres[i : i + 1]), float(self.radii[i])
-        conductors = solid.conductors(geometry.dimensions(self.tiles, i))
         r, z = np.mean([(each.r, each.z) for each in conductors], axis=(0, 2))
         detail = np.ptp([(each.r, each.z) for each in conductors], axis=(0, 2)).max() / 2
         theta = np.linspace(*conductors[0].theta, 9)

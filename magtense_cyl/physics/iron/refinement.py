@@ -27,8 +27,8 @@ def _adjoint(problem: Problem, level: Level, work: Work, push: Push) -> Field:
 def _indicators(work: Work, adjoint: Field) -> Array:
     """For each cell and coordinate, roughly the error that its length along that causes."""
     system, mesh = work.system, work.system.mesh
-    sides = np.flatnonzero(mesh.side_face >= mesh.skin)
-    sides = sides[np.argsort(mesh.side_face[sides], kind="stable")].reshape(-1, 2).T
+    inner = np.flatnonzero(mesh.side_face >= mesh.skin)
+    sides = inner[np.argsort(mesh.side_face[inner], kind="stable")].reshape(-1, 2).T
     cells, depths = mesh.side_cell[sides], mesh.side_depth[sides]
     slot, size = 6 * mesh.side_cell + mesh.side_slot, 6 * len(mesh.volume)
     on_skin = mesh.side_face < mesh.skin

@@ -96,7 +96,7 @@ class Probes:
             else:
                 summed.append((rows, np.hstack([points, values[:, 2], share]), 0 * rows + row))
         if summed:  # in magnets, whose own field is smooth enough to sum
-            rows, data, owner = (np.concatenate([each[k] for each in summed]) for k in range(3))
+            rows, data, owner = map(np.concatenate, zip(*summed, strict=True))
             points, lost, share = data[:, :3], data[:, 3:6], data[:, 6:]
             total = lost + self._sum(level, everything, points)
             own = total if chosen is None else lost + self._sum(level, chosen, points)

@@ -129,6 +129,7 @@ class System:
 
         def solve(M0: Array, drive: Drive, tolerance: float, guess: Field | None) -> Field:
             H0 = -(self._of_rises @ drive.jumps).reshape(3, -1).T
+            potential, charge = np.zeros(self.size), np.zeros(skin)
             of_H, of_M = self._flux(H0), self._flux(M0 + times(X, H0))
 
             def mismatch(seed: Array, driven: bool = False) -> Array:
@@ -143,7 +144,6 @@ class System:
                     charge += self._to_skin @ self._inner_solve(inner)
                 return self.root @ (potential[:skin] - driven * drive.potential - self.P(charge))
 
-            potential, charge = np.zeros(self.size), np.zeros(skin)
             seed = np.zeros(skin) if guess is None else guess.seed
             first = mismatch(seed, True)
             seed = seed + gmres(mismatch, -first, tolerance * float(np.linalg.norm(first)))[0]

@@ -52,7 +52,7 @@ class Track:
 
     def even(self, counts: Indices) -> Array:
         """The places of so many cells on each span."""
-        return self.denser(np.arange(len(counts) + 1.0), counts + 0.0, counts)
+        return self.denser(np.arange(len(counts) + 1.0), counts.astype(float), counts)
 
     def counts(self, places: Array) -> Indices:
         """The cells on each span."""

@@ -271,3 +271,14 @@ def test_plots_colour_the_cells_by_their_flux_density(pot):
     assert surface.name == "3d"
     assert np.median(surface.collections[0].get_array()) == pytest.approx(4e3 * MU0, rel=0.3)
     plt.close("all")
+
+
+def test_arcs_drive_iron_only_if_their_current_returns():
+    rod, point = iron(ring((0, 1), (-1, 1)), 1e4), (0, 0, 1.5)
+    arcs = [coil((2, 3), (0, 1), 10, theta=limits) for limits in ((0, 2), (2, 2 * np.pi))]
+    whole, parts = (
+        H_field(solve(rod + c, points=point), point) for c in (coil((2, 3), (0, 1), 10), arcs)
+    )
+    assert errors(parts, whole) < 1e-2
+    with pytest.warns(MagtenseWarning, match="tile 1 is an arc whose current does not return"):
+        solve(iron(box((0, 0, 0), (1, 1, 1)), 3) + arcs[0], 0.2)

@@ -1,4 +1,4 @@
-"""The examples of the iteration run, draw their figures and give sensible numbers."""
+"""The examples of the solvers run, draw their figures and give sensible numbers."""
 
 import runpy
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from magtense_cyl import MU0, B_field
+from magtense_cyl import B_field
 
 pytestmark = pytest.mark.slow
 
@@ -34,6 +34,6 @@ def test_halbach_ring(run, capsys):
 
 def test_magnet_with_yoke(run):
     example = run("magnet_with_yoke")
-    alone, yoked = (B_field(example[name], example["gap"])[2] for name in ("magnet", "circuit"))
+    alone, yoked = (B_field(example[name], example["gap"])[2] for name in ("alone", "circuit"))
     assert yoked < 5 * alone < 0
-    assert 1.9 < MU0 * np.linalg.norm(example["circuit"].M, axis=1).max() < 2.07
+    assert 1.6 < example["in_yoke"] < 2.07
