@@ -52,6 +52,7 @@ nav:
       - reference/conventions.md
       - reference/solids.md
       - reference/formats.md
+      - reference/iron.md
       - reference/iteration.md
       - reference/magtense-differences.md
       - reference/matlab-differences.md
@@ -63,6 +64,7 @@ nav:
       - internals/kernels.md
       - internals/revolution.md
       - internals/polyhedra.md
+      - internals/iron.md
       - internals/iteration.md
       - internals/forces.md
       - internals/potentials.md
