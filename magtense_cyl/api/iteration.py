@@ -62,7 +62,8 @@ def iterate_magnetization(
         workers: Threads for the kernels; by default `OMP_NUM_THREADS`, or all usable cores.
         progress: Show a progress bar on standard error.
         memory: Bytes for the interaction matrix and its factors. The default is 4 GiB, or half
-            of the free memory if that is less. Larger problems are solved matrix-free.
+            of the free memory if that is less. Large problems use fast summation, within
+            `max_error`, and store its near field as far as this goes.
     """
     tiles, _ = accept(tiles)
     max_error, max_it, T, mu_r = map(unboxed, (max_error, max_it, T, mu_r))

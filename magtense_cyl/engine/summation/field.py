@@ -98,9 +98,8 @@ def run_fast(
         return None
     quantity, m = job.quantity, len(points)
     # The exact field at a few points tells what error is allowed, and afterwards what was made.
-    rows = (
-        (np.arange(_SAMPLES) + np.random.default_rng(0).random(_SAMPLES)) * m / _SAMPLES
-    ).astype(int)
+    steps = np.arange(_SAMPLES) + np.random.default_rng(0).random(_SAMPLES)
+    rows = (steps * m / _SAMPLES).astype(np.intp)
     exact = np.empty(quantity.shape(0, _SAMPLES))
     run_locally(job, points[rows], None if boxes is None else boxes[rows], exact, workers)
     sizes = np.sort(np.linalg.norm(exact.reshape(_SAMPLES, -1), axis=1))

@@ -33,14 +33,10 @@ class Piece(NamedTuple):
         sources, points = self.sources.take(self.tiles).with_M(M), points[self.rows]
         job = Job(quantity, sources, np.full(sources.n, float(quantity is Quantity.B)))
         values = np.empty(quantity.shape(sources.n, len(points)))
-        if self.mirror is None:
-            return values, run_locally(
-                job, points, None if boxes is None else boxes[self.rows], values, 1
-            )
-        flags = run_locally(job, points * self.mirror, None, values, 1)
-        values *= (
-            np.outer(self.mirror, self.mirror) if quantity is Quantity.GRADIENT else self.mirror
-        )
+        boxes, mirror = None if boxes is None else boxes[self.rows], self.mirror
+        flags = run_locally(job, points if mirror is None else points * mirror, boxes, values, 1)
+        if mirror is not None:
+            values *= np.outer(mirror, mirror) if quantity is Quantity.GRADIENT else mirror
         return values, flags
 
     def matrix(self, points: Array) -> tuple[Array, Flags]:

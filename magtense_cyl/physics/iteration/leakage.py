@@ -19,7 +19,7 @@ from magtense_cyl.tiles.families import families
 
 _SAMPLES = 384
 _ERROR_PER_ENERGY = 2.4
-"""From C-cores, cubes and tubes, for which it lies between 1.8 and 2.8."""
+"""Fitted to C-cores and cubes of linear iron."""
 _TOLERATED = 0.035
 _SHIELDED = 3
 
@@ -36,7 +36,7 @@ def check_leakage(tiles: Tiles, solved: Sources, H: Array, iron: Mask, workers: 
 
 
 def likely_error(tiles: Tiles, solved: Sources, H: Array, iron: Mask, workers: int) -> float:
-    """The relative error of the field near the iron, within a factor of about two."""
+    """The relative error of the field near the iron, roughly."""
     volumes = np.where(iron, geometry.volumes(tiles), 0)
     strength = length(solved.M) * (volumes > 0)
     if not (unit := strength.max()):
