@@ -66,5 +66,6 @@ nav:
       - internals/polyhedra.md
       - internals/iron.md
       - internals/iteration.md
+      - internals/summation.md
       - internals/forces.md
       - internals/potentials.md
