@@ -14,7 +14,14 @@ from magtense_cyl.physics.design.cells import Family, integrate
 from magtense_cyl.physics.design.circuits import circuit, dimension, in_series, share_an_axis
 from magtense_cyl.physics.design.currents import Weigher, along_currents, along_polygon
 from magtense_cyl.physics.design.fans import spanning
-from magtense_cyl.physics.design.inputs import RTOL, applied_H, checked, geometry_of, unfolded
+from magtense_cyl.physics.design.inputs import (
+    RTOL,
+    applied_H,
+    checked,
+    geometry_of,
+    holding_blas,
+    unfolded,
+)
 from magtense_cyl.physics.design.solutions import (
     free_sources,
     settled,
@@ -30,6 +37,7 @@ from magtense_cyl.tiles import Tiles
 _BESIDE_IRON = 1e-7  # the tolerance for the coils of a solution
 
 
+@holding_blas
 def flux(
     tiles: TilesLike | Solved,
     through: TilesLike | Solved | ArrayLike,
@@ -99,6 +107,7 @@ def _of_solution(solution: Solved, path: Tiles | Array, rtol: float | None, work
     return float(settled(solution, total, rtol, "the flux")[0])
 
 
+@holding_blas
 def inductance(
     a: TilesLike,
     b: TilesLike | None = None,

@@ -13,7 +13,7 @@ from magtense_cyl.engine.schedule import worker_count
 from magtense_cyl.errors import EdgeWarning, warn
 from magtense_cyl.physics.design.cells import Family, Integral, integrate
 from magtense_cyl.physics.design.currents import along_currents
-from magtense_cyl.physics.design.inputs import RTOL, applied_H, number, unfolded
+from magtense_cyl.physics.design.inputs import RTOL, applied_H, holding_blas, number, unfolded
 from magtense_cyl.physics.design.rules import CONSTANT, FIRST
 from magtense_cyl.physics.design.solutions import free_sources, over_matter, settled
 from magtense_cyl.physics.fields import B_field, accept, warn_if_unmagnetized
@@ -27,6 +27,7 @@ _COUNTS = (67, 101, 151, 227, 347, 521, 787, 1181, 1777, 2657, 4001, 6007)
 """Primes, so that no ring's harmonics fold onto the same orders twice."""
 
 
+@holding_blas
 def harmonics(
     tiles: TilesLike | Solved,
     radius: float,

@@ -1,8 +1,13 @@
 """What the design quantities take: checked tiles, and single numbers."""
 
+import functools
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar, cast
+
 import numpy as np
 
 from magtense_cyl.constants import Array
+from magtense_cyl.engine.blas import blas_threads
 from magtense_cyl.errors import TileError
 from magtense_cyl.physics.fields import accept, warn_if_unmagnetized
 from magtense_cyl.physics.forces.bodies import explicit_images
@@ -13,6 +18,20 @@ from magtense_cyl.tiles import Tiles
 
 RTOL = 1e-10
 """The default tolerance."""
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def holding_blas(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Keep BLAS to the function's keyword `workers`."""
+
+    @functools.wraps(function)
+    def held(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        with blas_threads(cast(int | None, kwargs.get("workers"))):
+            return function(*args, **kwargs)
+
+    return held
 
 
 def checked(given: TilesLike, role: str) -> Tiles:

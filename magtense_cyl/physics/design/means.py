@@ -17,7 +17,7 @@ from magtense_cyl.engine.schedule import worker_count
 from magtense_cyl.errors import TileError
 from magtense_cyl.physics.design.cells import Family, Integral, integrate
 from magtense_cyl.physics.design.currents import Weigher
-from magtense_cyl.physics.design.inputs import applied_H, checked, geometry_of
+from magtense_cyl.physics.design.inputs import applied_H, checked, geometry_of, holding_blas
 from magtense_cyl.physics.design.rules import CONSTANT, FIRST
 from magtense_cyl.physics.design.solutions import in_volumes, settled
 from magtense_cyl.physics.fields import H_field, warn_if_unmagnetized
@@ -34,6 +34,7 @@ _MARGIN = 0.05
 """In radii: more than a solid can reach beyond the samples of its surface."""
 
 
+@holding_blas
 def mean_H(
     tiles: TilesLike | Solved,
     over: TilesLike | Solved,

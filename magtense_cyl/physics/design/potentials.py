@@ -8,12 +8,13 @@ from magtense_cyl.engine.arrays import as_points
 from magtense_cyl.engine.potentials import copies_of, potentials
 from magtense_cyl.engine.schedule import worker_count
 from magtense_cyl.errors import EdgeWarning, TileError, warn
-from magtense_cyl.physics.design.inputs import checked, unfolded
+from magtense_cyl.physics.design.inputs import checked, holding_blas, unfolded
 from magtense_cyl.solids import Applied, Winding
 from magtense_cyl.structs import TilesLike
 from magtense_cyl.tiles import geometry
 
 
+@holding_blas
 def scalar_potential(tiles: TilesLike, points: ArrayLike, *, workers: int | None = None) -> Array:
     """The magnetic scalar potential φ in A, with H = -grad φ and zero at infinity.
 
@@ -28,6 +29,7 @@ def scalar_potential(tiles: TilesLike, points: ArrayLike, *, workers: int | None
     return _both(tiles, points, workers, "scalar")[..., 0].copy()[()]
 
 
+@holding_blas
 def vector_potential(tiles: TilesLike, points: ArrayLike, *, workers: int | None = None) -> Array:
     """The vector potential A in T m, of shape (..., 3), with B = curl A and zero at infinity.
 
