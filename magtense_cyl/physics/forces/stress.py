@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from magtense_cyl.constants import MU0, Array
+from magtense_cyl.engine.blas import blas_threads
 from magtense_cyl.engine.evaluate import Quantity
 from magtense_cyl.engine.schedule import worker_count
 from magtense_cyl.engine.sources import Sources
@@ -105,7 +106,8 @@ def maxwell_force(
     Sources.from_tiles(tiles)
     warn_if_unmagnetized(tiles)
     term = _StressTerm(Solids(explicit_images(tiles)[0], [], workers), faces)
-    outcome = converge([term], rtol, np.zeros((1, 3)), False)
+    with blas_threads(workers):
+        outcome = converge([term], rtol, np.zeros((1, 3)), False)
     if term.in_material:
         warn(
             "the surface touches or cuts a magnetized tile, so the stress on it is not the force "
