@@ -23,7 +23,7 @@ KEPT = 3
 """The meshes from which an error is estimated."""
 
 _MOST_MESHES = 10
-_BYTES_PER_CELL = {False: 50_000, True: 15_000}  # in space, and with axial symmetry
+_BYTES_PER_CELL = {False: 30_000, True: 10_000}  # in space, and with axial symmetry
 
 
 class Outcome(NamedTuple):
@@ -138,6 +138,8 @@ class Refiner:
         # Estimates from fewer than three meshes say little about how far there is to go.
         wanted = min(max(error / self._rtol / 2, 2.2), 4) if sure else 2.2
         for gain in wanted, 2.2:
-            if mesh := self._mesh(refinement.finer(self._layout, level.places, shares, cost, gain)):
+            if mesh := self._mesh(
+                refinement.finer(self._layout, level.places, shares, cost, gain, self._rtol)
+            ):
                 return mesh
         return None

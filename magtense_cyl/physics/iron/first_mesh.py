@@ -58,7 +58,9 @@ def _features(layout: Layout, points: Array) -> Iterator[Feature]:
             gap = max(distance - width / 2, 1e-2 * width)
             yield large.points(*foot), math.sqrt(gap * width) / 2, _TIGHT
         elif width < large.lengths.max() / _LOOSE:
-            yield large.points(*foot), max(width / 3, distance), _TIGHT
+            feet, gaps = large.nearest(small.samples[::2, ::2, ::2].reshape(-1, 3))
+            for point in large.points(*feet[gaps < gaps.min() + width / 8].T):
+                yield point, max(width / 12, gaps.min()), _TIGHT
 
 
 def _too_long(block: Block, axis: int, cuts: Cuts, near: tuple[Array, ...], curved: bool) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from magtense_cyl.constants import Array, Indices
 from magtense_cyl.physics.iron import symmetry
-from magtense_cyl.physics.iron.problem import Problem
+from magtense_cyl.physics.iron.problem import IRON, Problem
 from magtense_cyl.physics.iron.tracks import Track
 from magtense_cyl.solids.blocks import (
     ANGULAR,
@@ -91,6 +91,7 @@ class Layout:
         self.tracks: list[Track] = []
         self.lanes: dict[tuple[int, int], _Lane] = {}
         self.kinds: list[str] = []
+        self._steepest: list[Array] = []
         self.density: list[Array] = []
         """For each span of each track: 1 with iron on it, less with magnets, and 0 if empty."""
         order = np.argsort(labels, kind="stable")
@@ -198,18 +199,18 @@ class Layout:
         sharp = np.isin(np.arange(count + 1), at[walls]) & (not isinstance(blocks[0][0], Ball))
         sharp[-1] |= kind == ANGULAR and sharp[0]
 
-        scales, density = np.full(count, np.inf), np.zeros(count)
+        scales, steepest = np.full(count, np.inf), np.zeros(count)
         for k, (b, axis) in enumerate(members):
             own = (at[k, 0] + np.arange(spans[k])) % count
             scales[own] = np.minimum(scales[own], lengths[k].min() * per_metre[k])
-            wanted = 1 if problem.strong[problem.part[b]] else _MAGNET_DENSITY
-            density[own] = np.maximum(density[own], wanted)
+            steepest[own] = np.maximum(steepest[own], problem.laws.steepest[problem.part[b]])
             middle = (problem.blocks[b].low[axis] + problem.blocks[b].high[axis]) / 2
             shift = (low[k] + high[k]) / 2 - signs[k] * middle
             self.lanes[b, axis] = _Lane(len(self.tracks), int(signs[k]), shift, at[k, 0], spans[k])
         self.tracks.append(Track(breaks, sharp, scales))
         self.kinds.append(kind)
-        self.density.append(density)
+        self._steepest.append(steepest)
+        self.density.append(np.where(steepest >= IRON, 1, _MAGNET_DENSITY * np.isfinite(scales)))
 
     def _pole_bulges(self) -> dict[int, Array]:
         """For each polar track, the most that its poles may bulge: a third of their clearance."""
@@ -222,14 +223,16 @@ class Layout:
                 most[self.lanes[b, 2].track] = 1 + gaps / 3 / np.linalg.norm(ball.frame[:, 2])
         return most
 
-    def least_factors(self) -> list[float]:
-        """For each track, how many times shorter its cells become at least, from mesh to mesh.
+    def least_growth(self, k: int, places: Array, rtol: float) -> Array:
+        """For each span of a track, how many times shorter its cells must become.
 
-        Every cell shrinks, so that no error can hide. The refinement is blind to that of a polygon.
+        They all shrink, so that no error can hide: most of all on a polygon, whose own error the
+        refinement is blind to. Only magnets that are surely fine enough may stay as they are.
         """
-        return [
-            1.4 if self.problem.ring or kind in (ANGULAR, POLAR) else 1.25 for kind in self.kinds
-        ]
+        if self.is_idle(k) or self.problem.ring or self.kinds[k] in (ANGULAR, POLAR):
+            return np.where((self.density[k] > 0) & (not self.is_idle(k)), 1.4, 1)
+        error = self._steepest[k] / self.tracks[k].counts(places) ** 2 / 2
+        return np.where(error < rtol / 3, 1, 1.25)
 
     def is_idle(self, track: int) -> bool:
         """Whether a track goes round an axis of symmetry, and so is not cut."""

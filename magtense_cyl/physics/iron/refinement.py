@@ -68,21 +68,20 @@ def shortcomings(layout: Layout, level: Level, work: Work, push: Push) -> tuple[
     return shares / (shares.sum() + 1e-300), cost
 
 
-def finer(layout: Layout, places: Places, shares: Array, cost: Array, gain: float) -> Places:
+def finer(
+    layout: Layout, places: Places, shares: Array, cost: Array, gain: float, rtol: float
+) -> Places:
     """The cheapest mesh with `gain` times less error, which goes with a cell's length squared."""
-    least = np.repeat(layout.least_factors(), [len(own) - 1 for own in places])
+    growth = [layout.least_growth(k, own, rtol) for k, own in enumerate(places)]
+    least = [each[own[:-1].astype(np.intp)] for each, own in zip(growth, places, strict=True)]
     merit = np.cbrt(shares / np.maximum(cost, 1))
-    trials = (merit / (merit.max() + 1e-300) * 1.1 ** np.arange(40)[:, None]).clip(least, _MOST)
-    factors = trials[
-        np.argmax(np.append(((shares / trials**2).sum(axis=1) <= 1 / gain)[:-1], True))
-    ]
-    factors[cost == 0] = 1e-3
-    parts = np.split(factors, np.cumsum([len(own) - 1 for own in places])[:-1])
+    trials = merit / (merit.max() + 1e-300) * 1.1 ** np.arange(40)[:, None]
+    trials = trials.clip(np.concatenate(least), _MOST)
+    enough = (shares / trials**2).sum(axis=1) <= 1 / gain
+    factors = np.split(
+        trials[np.argmax(enough) if enough.any() else -1], np.cumsum([*map(len, least)])
+    )
     return [
-        own
-        if layout.is_idle(k)
-        else track.denser(
-            own, parts[k], np.where(np.isfinite(track.scales), track.counts(own), 0) + 1
-        )
-        for k, (track, own) in enumerate(zip(layout.tracks, places, strict=True))
+        track.denser(own, each, track.counts(own) + (more > 1))
+        for track, own, each, more in zip(layout.tracks, places, factors, growth, strict=False)
     ]
