@@ -8,6 +8,7 @@ import argparse
 import resource
 import sys
 import time
+import warnings
 
 import numpy as np
 
@@ -51,6 +52,7 @@ def main():
     parser.add_argument("--saturating", action="store_true", help="iron that saturates at 2.1 T")
     parser.add_argument("--workers", type=int)
     args = parser.parse_args()
+    warnings.filterwarnings("ignore", "the iron's mesh is too coarse")
 
     tiles = undulator(args.poles, args.saturating)
     start = time.perf_counter()

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -95,6 +96,7 @@ def main():
     parser.add_argument("--levels", type=int, default=5, help="meshes of the tube (default: 5)")
     parser.add_argument("--fem", type=Path, help="the folder of MagTense's COMSOL results")
     args = parser.parse_args()
+    warnings.filterwarnings("ignore", "the iron's mesh is too coarse")
     tube(args.levels)
     cube()
     if args.fem:

@@ -88,7 +88,7 @@ def iterate_magnetization(
 def curves_for(tiles: Tiles, curves: Any, mu_r: float) -> list[Curve]:
     """The curves that `stfcn_index` counts: those given, or else the one of `mu_r`."""
     default = SplineCurve(*saturating_table(mu_r))
-    laws = [default] if curves is None else as_curves(curves)
+    laws: list[Curve] = [default] if curves is None else as_curves(curves)
     _check_choice_of_curve(tiles, mu_r, curves is not None)
     return laws
 

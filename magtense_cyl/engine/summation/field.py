@@ -135,7 +135,7 @@ def plan_sum(
     M is that of `sources`.
     """
     M, threads = sources.M, worker_count(workers)
-    active = M.any(axis=1)
+    active = np.asarray(M.any(axis=1))
     gross = _gross_field(tiles, M, active, points, 4 if quantity is Quantity.GRADIENT else 3)
     if not (gross > 0 and _ROUNDING * gross < tolerance < math.inf):
         return None

@@ -48,7 +48,7 @@ class Operator:
     ) -> None:
         order = order_for(accuracy)
         bodies = measure(tiles, among, order, len(points), workers)
-        self.pairs = np.count_nonzero(among) * len(points)
+        self.pairs = int(np.count_nonzero(among)) * len(points)
         """How many pairs of tile and point are left to the kernels."""
         self.usable = len(bodies.rows) > 0
         if not self.usable:
