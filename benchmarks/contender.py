@@ -3,6 +3,7 @@
 MagTense runs this under its own Python, so nothing here may need magtense_cyl.
 """
 
+import functools
 import importlib
 import os
 import pickle
@@ -13,17 +14,21 @@ from pathlib import Path
 
 import numpy as np
 
-SECONDS = 2.0
-"""A time is the best of the calls that fit in this, or of four if those fit in four times it."""
 
+def best_time(call, seconds, clock, prepare=None):
+    """The best of the calls that fit in `seconds`, or of four if those fit in four times that.
 
-def best_time(call, prepare=lambda: None):
-    times, start = [], time.perf_counter()
-    while not times or time.perf_counter() - start < SECONDS * (1 if len(times) >= 4 else 4):
-        value, subject = None, prepare()  # frees the last result first
-        before = time.perf_counter()
-        value = call(subject)
-        times.append(time.perf_counter() - before)
+    Calls that need no preparing run in rounds of a millisecond, so that the clock costs nothing.
+    """
+    times, repeats, start = [], 1, clock()
+    while not times or clock() - start < seconds * (1 if len(times) >= 4 else 4):
+        value, subject = None, prepare and prepare()  # frees the last result first
+        before = clock()
+        for _ in range(repeats):
+            value = call(subject)
+        times.append((clock() - before) / repeats)
+        if not prepare and times[-1] * repeats < 1e-3:
+            repeats *= 2
     return min(times), value
 
 
@@ -76,22 +81,26 @@ def soft_cube(package):
 
 def run(name, task):
     options = task.get("options", {})
+    # One core's processor time leaves out what other programs take.
+    clock = time.perf_counter if options.get("workers", 1) > 1 else time.process_time
+    best = functools.partial(best_time, seconds=task["seconds"], clock=clock)
     if name == "magpylib":
         solids = make_magpylib(task["tiles"])
-        return best_time(lambda _: solids.getH(task["points"]))
+        return best(lambda _: solids.getH(task["points"]))
     magstatics = importlib.import_module(f"{name}.magstatics")
     if task["call"] == "iterate":
         build = {"halbach_cylinder": halbach_cylinder, "soft_cube": soft_cube}[task["model"]]
-        return best_time(
-            lambda tiles: magstatics.iterate_magnetization(tiles, **options).M, lambda: build(name)
+        return best(
+            lambda tiles: magstatics.iterate_magnetization(tiles, **options).M,
+            prepare=lambda: build(name),
         )
     if task["call"] == "build":
-        return best_time(lambda _: make_tiles(magstatics, task["tiles"]).n)
+        return best(lambda _: make_tiles(magstatics, task["tiles"]).n)
     tiles = make_tiles(magstatics, task["tiles"])
-    if name == "magtense":
-        return best_time(lambda _: magstatics.get_H_field(tiles, task["points"]))
+    if name == "magtense" or task["call"] == "get_H_field":
+        return best(lambda _: magstatics.get_H_field(tiles, task["points"]))
     call = getattr(importlib.import_module(name), task["call"])
-    return best_time(lambda _: call(tiles, task["points"], **options))
+    return best(lambda _: call(tiles, task["points"], **options))
 
 
 def peak_memory():

@@ -28,12 +28,14 @@ import solid_references  # noqa: E402
 
 OURS, PEERS = "magtense_cyl", ("magpylib", "magtense")
 MAGTENSE = os.environ.get("MAGTENSE_BENCH_PYTHON", HERE.parent / ".venv-magtense/bin/python")
+SECONDS = float(os.environ.get("MAGTENSE_BENCH_SECONDS", "2"))
+"""How long each contender repeats its call."""
 
 # Work, title, points for each contender, points checked, and the ratios aimed at.
 FIELDS = [
-    ("segment", "Segment", (100_000, 10_000, 3_000), 100, (600, 1000)),
+    ("segment", "Segment", (100_000, 10_000, 3_000), 100, (800, 1000)),
     ("near_edges", "Segment, near its edges", (100_000, 5_000, 1_000), 60, (100, None)),
-    ("ring", "Closed ring", (100_000, 20_000, 1_000), 100, (20, None)),
+    ("ring", "Closed ring", (100_000, 20_000, 1_000), 100, (40, None)),
     ("prism", "Prism", (100_000, 20_000, 20_000), 100, (15, 15)),
     ("tetrahedron", "Tetrahedron", (100_000, 20_000, 20_000), 100, (15, 15)),
     ("halbach_bore", "Bore of 128 segments", (1_000, 100, 20), 3, (600, None)),
@@ -55,7 +57,7 @@ def measure(name, timeout=40, isa="", **task):
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     with tempfile.TemporaryDirectory() as folder:
         source, target = Path(folder, "task"), Path(folder, "result")
-        source.write_bytes(pickle.dumps({"call": "H_field", **task}))
+        source.write_bytes(pickle.dumps({"call": "H_field", "seconds": SECONDS, **task}))
         try:
             done = subprocess.run(
                 [python, HERE / "contender.py", name, source, target],
@@ -153,7 +155,7 @@ def plot(costs, path):
         label = "MagTense" if name == "magtense" else name
         bars = axes.barh(np.arange(len(costs)) + shift, times, 0.26, label=label)
         axes.bar_label(bars, [f"{t:,.0f}" if t > 0 else "" for t in times], padding=2, fontsize=8)
-    axes.set(xscale="log", xlim=(10, 5e6), xlabel="nanoseconds per tile and point, one core")
+    axes.set(xscale="log", xlim=(10, 3e7), xlabel="nanoseconds per tile and point, one core")
     axes.set_yticks(range(len(costs)), list(costs))
     axes.invert_yaxis()
     axes.figure.legend(loc="outside upper center", ncols=3, frameon=False)
@@ -177,11 +179,13 @@ def calls():
     for work in ("segment", "prism"):
         print(f"One {work} at one point, per call")
         tiles, point = getattr(workloads, work)(1)
-        ours, *peers = race((OURS, *PEERS), [{"tiles": tiles, "points": point}] * 3)
-        show(OURS, ours, 1, "us", exact_for(work, 1))
+        task = {"tiles": tiles, "points": point}
+        tasks = [task, task | {"call": "get_H_field"}, task, task]
+        ours, drop_in, *peers = race((OURS, OURS, *PEERS), tasks)
+        show("H_field", ours, 1, "us", exact_for(work, 1))
+        show("get_H_field", drop_in, 1, "us", exact_for(work, 1))
         for name, peer in zip(PEERS, peers, strict=True):
-            target = 1 if (name, work) == ("magtense", "segment") else None
-            note = ratio(peer.seconds / ours.seconds, target)
+            note = ratio(peer.seconds / max(ours.seconds, drop_in.seconds), 1)
             show(name, peer, 1, "us", exact_for(work, 1), note)
 
     print("100,000 segments, per pair")
