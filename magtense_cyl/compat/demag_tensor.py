@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from magtense_cyl.constants import Array, TileType
 from magtense_cyl.engine.arrays import as_points, box_rows, vector_rows
+from magtense_cyl.engine.blas import blas_threads
 from magtense_cyl.engine.job import Quantity
 from magtense_cyl.engine.sources import Sources
 from magtense_cyl.errors import TileError
@@ -74,7 +75,8 @@ def demag_tensor(
     boxes = None if obs_size is None else box_rows(obs_size, leading)
     options = method, workers, progress, boxes
     N = compute(Quantity.TENSOR, tiles, points, *options, flux_inside=segments, order="F")
-    _to_local_frames(N, tiles)
+    with blas_threads(workers, N.size):
+        _to_local_frames(N, tiles)
     for i in np.flatnonzero(tiles.tile_type == TileType.COIL):
         N[i, :, 0, 0], N[i, :, 1, 1] = N[i, :, 0, 2], N[i, :, 1, 2]
         N[i, :, :2, 2] = 0
@@ -105,8 +107,9 @@ def field_from_tensor(
 
     N = N.reshape(n, m, 3, 3)
     H = np.full((m, 3), tiles.M[uniform].sum(axis=0), order="F")
-    for p, q in np.ndindex(3, 3):
-        H += N[:, :, p, q].T @ (R[:, :, p] * M_local[:, q, None])
+    with blas_threads(workers, n * m):
+        for p, q in np.ndindex(3, 3):
+            H += N[:, :, p, q].T @ (R[:, :, p] * M_local[:, q, None])
     if (segments := tiles.tile_type == TileType.SEGMENT).any():
         H -= magnetization_at(take(tiles, segments), points, workers=workers)
     return H.reshape(*leading, 3)

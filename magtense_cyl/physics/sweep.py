@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from magtense_cyl.constants import Array
 from magtense_cyl.engine.arrays import as_points, check_memory, vector_rows
+from magtense_cyl.engine.blas import blas_threads
 from magtense_cyl.physics.fields import B_field
 from magtense_cyl.structs import TilesLike
 from magtense_cyl.tiles.motion import matrices
@@ -59,7 +60,8 @@ def B_sweep(
     if rotations is None:
         B = B_field(tiles, rows - moves[:, None], workers=workers)
     else:
-        seen = (rows - moves[:, None] - pivot) @ turns
-        seen += pivot
-        B = np.matmul(B_field(tiles, seen, workers=workers), turns.swapaxes(1, 2), out=seen)
+        with blas_threads(workers, rows.size):
+            seen = (rows - moves[:, None] - pivot) @ turns
+            seen += pivot
+            B = np.matmul(B_field(tiles, seen, workers=workers), turns.swapaxes(1, 2), out=seen)
     return B.reshape(poses, *leading, 3)
