@@ -23,11 +23,12 @@ _MOST_DEFAULT_POINTS = 90
 _GROSS = 0.2
 
 
-def error_of(history: Sequence[Array]) -> tuple[Array, Array]:
+def error_of(history: Sequence[Array], slowest: Array | float = 0.55) -> tuple[Array, Array]:
     """The error of the last of a series of vectors (n, k), and its direction.
 
     Each mesh is chosen to take more than half of the error away, so what is left is below the last
-    change. The change before guards against a chance agreement, and shows a slow convergence.
+    change. The change before guards against a chance agreement, and shows a slow convergence,
+    down to the ratio `slowest`. Only forces converge slowly; in a field, such a ratio is noise.
     """
     if len(history) == 1:
         return np.full(len(history[0]), np.inf), history[0]
@@ -37,7 +38,7 @@ def error_of(history: Sequence[Array]) -> tuple[Array, Array]:
         return 3 * last, change
     earlier = history[-2] - history[-3]
     before = np.linalg.norm(earlier, axis=1)
-    ratio = ((change * earlier).sum(axis=1) / (before**2 + 1e-300)).clip(0.5, 0.75)
+    ratio = ((change * earlier).sum(axis=1) / (before**2 + 1e-300)).clip(0.5, slowest)
     return np.maximum(last * ratio / (1 - ratio), 0.25 * before), change + 0.1 * earlier
 
 
@@ -147,9 +148,9 @@ class LoadGoal:
         force, torque = found.value[: len(self._pivots)].swapaxes(0, 1)
         self.value = np.stack([force, torque - np.cross(self._pivots, force)], axis=1)
         self._history.append(np.hstack([force, self.value[:, 1] / self._reach[:, None]]))
-        errors, self._direction = error_of(self._history)
-        size, gross = np.linalg.norm(self._history[-1], axis=1), found.gross[: len(force)]
         clamping = found.clamping[: len(force)]
+        errors, self._direction = error_of(self._history, np.where(clamping > 0, 0.75, 0.67))
+        size, gross = np.linalg.norm(self._history[-1], axis=1), found.gross[: len(force)]
         # A load that is zero by symmetry has nothing else to be measured by.
         lenient = np.maximum(_GROSS * gross, clamping)
         floor = np.where(size < 2 * errors, lenient, self._floor * lenient)

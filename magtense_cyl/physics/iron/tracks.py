@@ -2,7 +2,7 @@
 
 Its breaks are the limits of those blocks. A cut is given by its place: the number of its span
 between two breaks, plus a share from 0 to 1. Equal steps in that crowd towards sharp breaks,
-quadratically within the span's scale and geometrically beyond it.
+as a power within the span's scale and geometrically beyond it.
 """
 
 import math
@@ -13,6 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from magtense_cyl.constants import Array, Indices
+
+
+_POWER = 2.5
+"""With 2, the cells at the edges hold most of the error; with 3, those in the middle do."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +35,7 @@ class Track:
         ends = self.sharp[:-1] + 0.0 + self.sharp[1:]
         reach = np.diff(self.breaks) / np.maximum(ends, 1)
         scale = np.minimum(self.scales, 4 * reach)
-        return ends, scale, np.arcsinh(np.sqrt(reach / scale))
+        return ends, scale, np.arcsinh((reach / scale) ** (1 / _POWER))
 
     @property
     def stretches(self) -> Array:
@@ -45,7 +49,7 @@ class Track:
         share, (ends, scale, stretch) = places - span, (a[span] for a in self._grading)
         low, high = self.breaks[span], self.breaks[span + 1]
         from_low = np.where(ends == 2, share < 0.5, self.sharp[span])
-        distance = scale * np.sinh(ends * stretch * np.where(from_low, share, 1 - share)) ** 2
+        distance = scale * np.sinh(ends * stretch * np.where(from_low, share, 1 - share)) ** _POWER
         graded = np.where(from_low, low + distance, high - distance)
         inner = np.where(ends == 0, low + share * (high - low), graded)
         return np.where(share == 0, low, np.where(share == 1, high, inner))
