@@ -29,7 +29,7 @@ def of(tiles: Tiles, rows: Any) -> Any:
     wanted = are(tiles.tile_type[rows], Polyhedron)
     if not (count := np.count_nonzero(wanted)):
         return None
-    found = np.where(wanted, column(tiles)[rows], None)
+    found: Any = np.where(wanted, column(tiles)[rows], None)
     if np.count_nonzero(found) < count:
         missing = wanted & ~found.astype(bool)
         raise TileError(

@@ -266,7 +266,8 @@ def test_a_magnet_that_cannot_be_meshed_is_still_a_source():
 def test_plots_colour_the_cells_by_their_flux_density(pot):
     plt = pytest.importorskip("matplotlib.pyplot")
     section, surface = pot[3].plot(), solve(CUBE, 0.1).plot()
-    assert 1.7 < section.collections[0].get_array().max() < 2
+    # The reference has 1.81 T in the middle of the plate, near where that is largest.
+    assert np.quantile(section.collections[0].get_array(), 0.9) == pytest.approx(1.81, rel=0.1)
     assert section.dataLim.intervaly == pytest.approx((1, 3))
     assert surface.name == "3d"
     assert np.median(surface.collections[0].get_array()) == pytest.approx(4e3 * MU0, rel=0.3)
