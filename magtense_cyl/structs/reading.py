@@ -67,7 +67,7 @@ class TileColumns:
             field.values(self._tiles)[...] = field.default
 
     def put(self, name: str, rows: Indices, values: Any) -> None:
-        """Set a field of these tiles, in rising order, from one value each. Extras are not copied."""
+        """Set a field of these tiles, in rising order, from a value each. Extras stay shared."""
         if name in FIELDS:
             if len(rows) and not (isinstance(values, np.ndarray) and values.size == 0):
                 run = slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] < len(rows) else rows

@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 
 from magtense_cyl.constants import Array, Indices
 
-
 _POWER = 2.5
 """With 2, the cells at the edges hold most of the error; with 3, those in the middle do."""
 

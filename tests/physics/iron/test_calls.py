@@ -265,12 +265,14 @@ def test_a_magnet_that_cannot_be_meshed_is_still_a_source():
 @pytest.mark.slow
 def test_plots_colour_the_cells_by_their_flux_density(pot):
     plt = pytest.importorskip("matplotlib.pyplot")
-    section, surface = pot[3].plot(), solve(CUBE, 0.1).plot()
+    ball_and_far_cube = iron(sphere((0, 0, 0), 1) + box((9, 9, 9), (10, 10, 10)), 100)
+    section, surface = pot[3].plot(), solve(in_field(ball_and_far_cube, (1e3, 0, 0)), 0.1)[0].plot()
+    plate, skin = (np.asarray(axes.collections[0].get_array()) for axes in (section, surface))
     # The reference has 1.81 T in the middle of the plate, near where that is largest.
-    assert np.quantile(section.collections[0].get_array(), 0.9) == pytest.approx(1.81, rel=0.1)
+    assert np.quantile(plate, 0.9) == pytest.approx(1.81, rel=0.1)
     assert section.dataLim.intervaly == pytest.approx((1, 3))
     assert surface.name == "3d"
-    assert np.median(surface.collections[0].get_array()) == pytest.approx(4e3 * MU0, rel=0.3)
+    assert_allclose(skin, 3 * 100 / 102 * 1e3 * MU0, rtol=0.1)  # uniform, in a ball
     plt.close("all")
 
 
