@@ -23,7 +23,7 @@ from magtense_cyl import B_field, force_torque, solve
 
 # The case, the ratio aimed at, and NGSolve's settings: order, and mesh size at edges in mm.
 RACES = [
-    ("c_core_mu1000", 5, itertools.product((3, 4), (8, 4, 2))),
+    ("c_core_mu1000", 5, itertools.product((3, 4), (4, 3, 2))),
     ("pot_magnet_linear", 1, itertools.product((2, 3, 4), (2, 1, 0.5, 0.2))),
     ("pot_magnet_saturating", 10, itertools.product((2, 3, 4), (2, 1, 0.5, 0.2))),
 ]
@@ -79,7 +79,7 @@ def references():
 
 
 def large():
-    for rtol in 4e-3, 1.5e-3, 5e-4:
+    for rtol in 4e-3, 1e-3, 5e-4:
         seconds, (solution, *_) = timed(lambda: ours(CASES["c_core_mu1000"], rtol), 1)  # noqa: B023
         cells = len(solution._levels[-1].cells)
         print(
