@@ -10,8 +10,8 @@ from magtense_cyl.engine.blas import hold_new_blas
 from magtense_cyl.physics.iron.faces import AIR
 from magtense_cyl.physics.iron.mesh import Mesh
 
-_SMALL = 1500
-"""Up to so many unknowns, SuperLU's own order is as good. For 12,000 it is five times slower."""
+_SMALL = {False: 1500, True: 20_000}  # in space, and with axial symmetry
+"""Up to so many unknowns, SuperLU's own order will do. In space it is soon ten times slower."""
 
 
 def _bisections(mesh: Mesh) -> Indices:
@@ -40,7 +40,7 @@ def dissection(mesh: Mesh, extra: Any) -> Indices | None:
 
     `extra` is a sparse matrix of further couplings.
     """
-    if len(mesh.corners) + len(mesh.volume) <= _SMALL:
+    if len(mesh.corners) + len(mesh.volume) <= _SMALL[mesh.ring]:
         return None
     of_cell = _bisections(mesh)
     behind, front = mesh.cells.T
@@ -60,7 +60,8 @@ def factorize(matrix: Any, rank: Indices | None) -> Callable[[Array], Array]:
     from scipy.sparse.linalg import splu
 
     hold_new_blas()
-    settings = {"diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}
+    # The supernodes are too small for SuperLU's panels to pay.
+    settings = dict(diag_pivot_thresh=0, panel_size=1, relax=1, options={"SymmetricMode": True})
     if rank is None:
         return splu(matrix.tocsc(), "MMD_AT_PLUS_A", **settings).solve
     order = np.argsort(rank)

@@ -53,8 +53,9 @@ def _gradient(mesh: Mesh) -> tuple[Any, Array]:
     starts = np.cumsum(widths) - widths
     i = np.repeat(np.arange(len(cell)), widths)
     j = np.arange(len(i)) + ((np.cumsum(counts) - counts)[cell] - starts)[i]
-    missed = (i == j) - np.einsum("pc,pc->p", mean[j], mesh.side_arm[i])
-    values = (mean[j] + lean[i] * missed[:, None]).T
+    values = mean.T.take(j, axis=1)
+    missed = (i == j) - (values * mesh.side_arm.T.take(i, axis=1)).sum(axis=0)
+    values += lean.T.take(i, axis=1) * missed
     # Rounding leaves dust where a box has zeros, which would treble the work.
     values[np.abs(values) < 1e-13 * np.abs(values).max(axis=0)] = 0
     ends = np.concatenate([k * len(i) + starts for k in range(3)] + [[3 * len(i)]])
@@ -78,24 +79,24 @@ class System:
         self._gradient = self._of_rises @ csr_array(rises, (sides, self.size))
         self._outflow = self._gradient.T.tocsr()
         self._outflow.data *= np.tile(self.volume, 3)[self._outflow.indices]
-        self._air = self._outflow @ self._gradient
+        air = self._outflow @ self._gradient
 
         self.P = Faces(mesh.corners[:skin], mesh.ring, workers).potentials(tolerance)
         self.root = inverse_root(self.P, mesh.faces.centre[:skin], mesh.faces.area[:skin])
         self._diagonal = self.P.entries(*[np.arange(skin)] * 2)
         self._part = mesh.part[mesh.cells[:skin, 0]]
         self._root_T = self.root.T.tocsr()
-        self._ground = self._root_T @ self.root
-        self._ground.resize(self.size, self.size)
-        self._rank = dissection(mesh, self._ground)
+        ground = self._root_T @ self.root
+        ground.resize(self.size, self.size)
+        self._grounded, self._rank = air + ground, dissection(mesh, ground)
 
         within = np.append(uneven[mesh.cells[:, 0]], uneven)
         self._inner = np.flatnonzero(within[skin:]) + skin
         if len(self._inner):
             rank = None if self._rank is None else self._rank[self._inner]
-            self._inner_rows = self._air[self._inner]
+            self._inner_rows = air[self._inner]
             self._inner_solve = factorize(self._inner_rows[:, self._inner], rank)
-            self._to_skin = self._air[:skin][:, self._inner]
+            self._to_skin = air[:skin][:, self._inner]
 
     def _flux(self, vectors: Array) -> Array:
         return self._outflow @ vectors.T.ravel()
@@ -124,7 +125,7 @@ class System:
         law = csr_array(entries, (3 * sides, 3 * sides))
         law.eliminate_zeros()
         response = self._outflow @ (law @ self._gradient)
-        inverse = factorize(response + self._air + self._ground, self._rank)
+        inverse = factorize(response + self._grounded, self._rank)
         on_skin = response[:skin]
 
         def solve(M0: Array, drive: Drive, tolerance: float, guess: Field | None) -> Field:
