@@ -32,9 +32,13 @@ def hard_points(inner, outer, rng):
     return points
 
 
+def points_of(radii):
+    return hard_points(*radii, np.random.default_rng(RADII.index(radii)))
+
+
 @functools.cache
 def sweep(radii):
-    points = hard_points(*radii, np.random.default_rng(RADII.index(radii)))
+    points = points_of(radii)
     H, G = zip(*(coil_reference(*radii, point) for point in points), strict=True)
     return points, np.array(H), np.array(G)
 
@@ -111,7 +115,7 @@ def test_a_loop_of_radius_zero_gives_nothing():
 
 
 def test_the_radii_may_come_in_either_order():
-    points = sweep(RADII[1])[0]
+    points = points_of(RADII[1])
     np.testing.assert_array_equal(H_field(coil(0.8, 0.3), points), H_field(coil(0.3, 0.8), points))
 
 
@@ -123,6 +127,6 @@ def test_a_negative_radius_is_refused(radii):
 
 def test_a_result_does_not_depend_on_its_neighbours():
     coils = [coil(*radii) for radii in RADII]
-    points = np.vstack([sweep(radii)[0] for radii in RADII])
+    points = np.vstack([points_of(radii) for radii in RADII])
     alone = [[field_tensor(solid, point)[0] for point in points] for solid in coils]
     np.testing.assert_array_equal(field_tensor(concatenate(coils), points), alone)

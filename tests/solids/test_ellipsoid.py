@@ -45,9 +45,13 @@ def hard_points(semi_axes, rng):
     return np.vstack([u * semi_axes + gaps[:, None] * normals, u[1] * semi_axes * (1 - 1e-5)])
 
 
+def points_of(name):
+    return hard_points(SHAPES[name], np.random.default_rng(list(SHAPES).index(name)))
+
+
 @functools.cache
 def sweep(name):
-    points = hard_points(SHAPES[name], np.random.default_rng(list(SHAPES).index(name)))
+    points = points_of(name)
     K, G = zip(*(ellipsoid_reference(SHAPES[name], point) for point in points), strict=True)
     return points, np.array(K), np.array(G)
 
@@ -129,6 +133,6 @@ def test_zero_and_negative_semi_axes(tile_type, axis):
 
 def test_a_result_does_not_depend_on_its_neighbours():
     solids = [tile(10, size=size) for size in SHAPES.values()]
-    points = np.vstack([sweep(name)[0][::3] for name in SHAPES])
+    points = np.vstack([points_of(name)[::3] for name in SHAPES])
     alone = [[field_tensor(solid, point)[0] for point in points] for solid in solids]
     np.testing.assert_array_equal(field_tensor(concatenate(solids), points), alone)

@@ -49,11 +49,15 @@ def hard_points(corners, rng):
     return anchors + radius * np.array(gaps)[:, None] * directions(rng, len(gaps))
 
 
-@functools.cache
-def sweep(kind, seed=0):
-    rng = np.random.default_rng([KINDS.index(kind), seed])
+def corners_and_points(kind):
+    rng = np.random.default_rng([KINDS.index(kind), 0])
     corners = random_corners(kind, rng)
-    points = hard_points(corners, rng)
+    return corners, hard_points(corners, rng)
+
+
+@functools.cache
+def sweep(kind):
+    corners, points = corners_and_points(kind)
     K, G = zip(*(tetrahedron_reference(corners, point) for point in points), strict=True)
     return corners, points, np.array(K), np.array(G)
 
@@ -131,7 +135,7 @@ def test_edges_and_corners_hold_their_share_of_the_solid_angle():
 
 @pytest.mark.parametrize("scale", [2.0**-300, 2.0**300])
 def test_scaling_by_a_power_of_two_changes_nothing(scale):
-    corners, points, _, _ = sweep("ordinary")
+    corners, points = corners_and_points("ordinary")
     K = field_tensor(tetrahedron(corners), points)[0]
     scaled = field_tensor(tetrahedron(corners * scale), points * scale)[0]
     assert relative_error(scaled, K).max() < 1e-13
@@ -147,9 +151,9 @@ def test_coplanar_corners_give_no_field():
 
 
 def test_a_result_does_not_depend_on_its_neighbours():
-    cases = [sweep(kind) for kind in KINDS]
+    cases = [corners_and_points(kind) for kind in KINDS]
     solids = [tetrahedron(case[0]) for case in cases]
     together = field_tensor(concatenate(solids), np.vstack([case[1] for case in cases]))
-    for i, (_, points, _, _) in enumerate(cases):
+    for i, (_, points) in enumerate(cases):
         alone = [field_tensor(solids[i], point)[0] for point in points]
         np.testing.assert_array_equal(together[i, i * len(points) : (i + 1) * len(points)], alone)

@@ -111,6 +111,7 @@ def test_a_magnet_on_a_huge_block_feels_its_image(solid, gap, round_plate):
     assert errors(B_field(solution, point), B_field(rigid + image, point)) < rtol
 
 
+@pytest.mark.slow
 def test_radial_magnet_and_coil_feel_their_images():
     def sources(z, sign):
         limits = np.sort(np.multiply(z, [(2 * MM, 5 * MM), (6 * MM, 8 * MM)]))
