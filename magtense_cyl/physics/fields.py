@@ -237,9 +237,14 @@ def _report(flags: Flags) -> None:
             "the tuned method was used there",
             FallbackWarning,
         )
-    if count := np.count_nonzero(flags & ON_EDGE):
+    report_edges(int(np.count_nonzero(flags & ON_EDGE)), len(flags))
+
+
+def report_edges(count: int, total: int) -> None:
+    """Warn if any of the points lie on an edge."""
+    if count:
         warn(
-            f"{count} of {len(flags)} points lie on an edge or corner of a tile, where its field "
+            f"{count} of {total} points lie on an edge or corner of a tile, where its field "
             "diverges; the finite value there is a convention",
             EdgeWarning,
         )

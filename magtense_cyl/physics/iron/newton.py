@@ -15,22 +15,6 @@ _MOST_STEPS = 60
 _MISS = 0.03  # of rtol
 
 
-def _line_search(laws: Materials, volume: Array, start: Field, dH: Array, dM: Array) -> float:
-    """The fraction of a step at which the energy is least, unless the whole step will do."""
-
-    def slope(t: float) -> float:
-        miss = laws.magnetization(start.H + t * dH) - start.M - t * dM
-        return float(volume @ (dH * miss).sum(axis=1))
-
-    first = slope(0)
-    if not (first < 0 and slope(1) > -0.3 * first):
-        return 1.0
-    t = 0.5
-    for halving in range(2, 7):
-        t += 0.5**halving * (-1 if slope(t) > 0 else 1)
-    return t
-
-
 def settle(
     system: System,
     laws: Materials,
@@ -50,7 +34,7 @@ def settle(
         tick()
         t, settled = 1.0, not laws.curves
         if laws.curves and field is not None:
-            t = _line_search(laws, volume, field, new.H - H, new.M - M)
+            t = laws.line_search(volume, (H, M), (new.H - H, new.M - M), halvings=5)
             change = np.bincount(part, volume * ((new.H + new.M - H - M) ** 2).sum(axis=1))
             size = np.bincount(part, volume * ((new.H + new.M) ** 2).sum(axis=1))
             settled = t == 1 and (change <= rtol**2 * (size + 1e-14 * size.max())).all()

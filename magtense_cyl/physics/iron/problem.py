@@ -11,7 +11,7 @@ from magtense_cyl.engine.sources import Sources
 from magtense_cyl.errors import TileError
 from magtense_cyl.physics.forces.bodies import explicit_images
 from magtense_cyl.physics.iron import symmetry
-from magtense_cyl.physics.iteration.materials import Materials, times
+from magtense_cyl.physics.iteration.materials import Mask, Materials, times
 from magtense_cyl.solids import Applied, Winding, are, rotation_matrices, solid_of
 from magtense_cyl.solids.blocks import Block
 from magtense_cyl.solids.prism import Prism
@@ -163,6 +163,12 @@ class Problem:
             return np.zeros(points.shape)
         where = np.ascontiguousarray(self.to_global(points))
         return evaluate(quantity, self._sources.take(rows), where, self.workers)[0] @ self.frame
+
+    def on_edges(self, chosen: Mask, points: Array) -> int:
+        """How many global points lie on an edge of these rows, where the meshes may well agree."""
+        rows = self.tiles.copy()
+        rows.M[self.meshed] = 1
+        return evaluate(Quantity.H, Sources.from_tiles(rows).take(chosen), points, self.workers)[1]
 
     def source_points(self, i: int) -> tuple[Array, float]:
         """Points on an exact source, and the size of its detail there."""

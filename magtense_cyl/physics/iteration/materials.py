@@ -122,6 +122,29 @@ class Materials:
             X[rows] = secant[:, None, None] * np.eye(3) + bend
         return X
 
+    def line_search(
+        self,
+        weights: Array,
+        start: tuple[Array, Array],
+        step: tuple[Array, Array],
+        halvings: int = 10,
+    ) -> float:
+        """The fraction of a step in (H, M) where the energy is least, unless all of it will do."""
+        (H, M), (dH, dM) = start, step
+
+        def slope(t: float) -> float:
+            miss = self.magnetization(H + t * dH) - M - t * dM
+            return float(weights @ (dH * miss).sum(axis=1))
+
+        # There is an energy only as far as the equations are symmetric, so it may start out uphill.
+        first = slope(0)
+        if not (first < 0 and slope(1) > -0.3 * first):
+            return 1.0
+        t = 0.5
+        for halving in range(2, 2 + halvings):
+            t += 0.5**halving * (-1 if slope(t) > 0 else 1)
+        return t
+
 
 def _divided(vectors: Array, lengths: Array) -> Array:
     return vectors / np.where(lengths > 0, lengths, 1)[:, None]

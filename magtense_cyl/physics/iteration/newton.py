@@ -113,24 +113,9 @@ class Newton:
         change = dH - drags * dM
         if release is not None:
             t, change = 1.0, change + release
+        elif laws.curves:
+            t = laws.line_search(self._equations.weights, (start.felt, state.M), (change, dM))
         else:
-            t = self._line_search(start, dM, change) if laws.curves else 1.0
+            t = 1.0
         state = self._equations.advance(state, t * dM, t * dH)
         return _Iterate(state, felt + t * change if drag else state.H, length(dM).max())
-
-    def _line_search(self, start: _Iterate, dM: Array, dH: Array) -> float:
-        """The fraction of a step at which the energy is least, unless the whole step will do."""
-        laws, weights = self._equations.laws, self._equations.weights
-
-        def slope(t: float) -> float:
-            miss = laws.magnetization(start.felt + t * dH) - start.state.M - t * dM
-            return float(weights @ (dH * miss).sum(axis=1))
-
-        # K has an energy only as far as it is symmetric, so the slope may start out uphill.
-        first = slope(0)
-        if not (first < 0 and slope(1) > -0.3 * first):
-            return 1.0
-        t = 0.5
-        for halving in range(2, 12):
-            t += 0.5**halving * (-1 if slope(t) > 0 else 1)
-        return t

@@ -26,6 +26,7 @@ from magtense_cyl import (
     AccuracyWarning,
     B_field,
     Curve,
+    EdgeWarning,
     H_field,
     MagtenseWarning,
     TileError,
@@ -152,6 +153,16 @@ def test_ctrl_c_ends_the_call(monkeypatch, ctrl_c):
     with pytest.raises(KeyboardInterrupt):
         solve(POT)
     assert len(calls) == 1
+
+
+def test_points_on_the_edge_of_a_part_or_a_source_are_reported(pot):
+    on_magnet, on_plate = (10 * MM, 0, 0), (0, 18 * MM, MM)
+    with pytest.warns(EdgeWarning, match="1 of 3 points"):
+        B_field(pot, [on_magnet, *GAP])
+    with pytest.warns(AccuracyWarning), pytest.warns(EdgeWarning, match="1 of 1 points"):
+        H_field(pot[3], on_plate)
+    with pytest.warns(EdgeWarning):
+        B_field(solve(magnet(ring((0, 10 * MM), (-MM, 0)), (0, 0, 1e6), 1)), on_magnet)
 
 
 def test_too_little_memory_gives_the_figure_reached_or_an_error():
