@@ -17,6 +17,9 @@ from magtense_cyl.solids.blocks import ANGULAR, POLAR, Block
 IN_IRON = 3
 """How many times `rtol` the field in iron may be off."""
 
+_BY_EDGE = 0.1
+"""Within this share of a block's thickness from an edge, meshes in iron may agree by chance."""
+
 _ON_FACE = 1e-12
 _CLEAR = 1e-7
 """Shares of a block's size: within which a point is on its surface, and by which it leaves that."""
@@ -40,14 +43,16 @@ class Probes:
     def __init__(self, problem: Problem, points: Array) -> None:
         self.problem, self.points = problem, points
         self.visits: list[Visit] = []
-        count, buried = np.zeros(len(points)), np.zeros(len(points), bool)
+        count, (buried, by_edge) = np.zeros(len(points)), np.zeros((2, len(points)), bool)
         for b, block in enumerate(problem.blocks):
             faceted = POLAR in block.kinds or (ANGULAR in block.kinds and not problem.ring)
             margin = (0.05 if faceted else _CLEAR) * block.lengths.max()
             low, high = block.bounds[0] - margin, block.bounds[1] + margin
             if len(rows := np.flatnonzero(((low < points) & (points < high)).all(axis=1))):
                 coordinates = block.coordinates(points[rows])
-                depth = block.depths(coordinates).min(axis=(1, 2)) / block.lengths.max()
+                depths = block.depths(coordinates).min(axis=2)
+                depth = depths.min(axis=1) / block.lengths.max()
+                by_edge[rows] |= (np.abs(depths) < _BY_EDGE * block.lengths.min()).sum(axis=1) > 1
                 close = depth > -(0.05 if faceted else _CLEAR)
                 self.visits.append(Visit(b, rows, coordinates, (depth > -_ON_FACE) * 1.0, close))
                 count[rows] += depth > -_ON_FACE
@@ -61,7 +66,7 @@ class Probes:
             share *= (1 - self.air[rows]) / np.maximum(count[rows], 1)
             self.in_iron[rows] |= (share > 0) & problem.strong[problem.part[b]]
             self.part[rows[share > 0]] = problem.part[b]
-        self.leeway = np.where(self.in_iron, IN_IRON, 1)
+        self.leeway = np.where(self.in_iron, np.where(by_edge, 0.5, IN_IRON), 1)
 
     def field(self, level: Level, chosen: Mask | None = None) -> tuple[Array, Array]:
         """H and M, each (m, 3), of all rows or of the `chosen` ones."""

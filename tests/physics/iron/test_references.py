@@ -84,6 +84,22 @@ def test_default_points_serve_the_probes(name):
     assert (errors(B_field(solution, points), B) < 1.5e-2 * leeway).all()
 
 
+@pytest.mark.slow
+def test_points_in_iron_by_an_edge_are_right_or_reported():
+    tiles = tiles_of(CASES["pot_magnet_linear"])
+    steps = np.random.default_rng(0).uniform(0, 0.1, (60, 3)) * (-1, 0, 1)
+    points = MM * np.vstack([(17.964, 0, 1.017), (18, 0, 1) + steps])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AccuracyWarning)
+        expected = B_field(solve(tiles, 2e-3, points, memory=1e8), points)
+    solution = solve(tiles)
+    for point, B in zip(points, expected, strict=True):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            error = errors(B_field(solution, point), B)
+        assert caught or error < 4.5e-2
+
+
 def results(tiles, points, part, rtol):
     solution = solve(tiles, rtol, points)
     return B_field(solution, points), force_torque(solution[part], solution)[0], solution
