@@ -84,12 +84,10 @@ class Refiner:
         level, work = self._solve(mesh, levels[0] if levels else None)
         levels, works = [*levels, level], [work]
         del work
-        aims: list[Goal] = (
-            [FieldGoal(problem, points, 0.1 if given else 0.5)] if len(points) else []
-        )
+        aims: list[Goal] = [FieldGoal(problem, points, given)] if len(points) else []
         if forces := goals.forces_between_parts(problem, level, self._rtol):
             aims.append(forces)
-        aims = aims or [FieldGoal(problem, goals.default_points(problem), 0.5)]
+        aims = aims or [FieldGoal(problem, goals.default_points(problem), False)]
         for aim, level in itertools.product(aims, levels):
             aim.observe(level)
         return self._refine(aims, levels, works, _MOST_MESHES)

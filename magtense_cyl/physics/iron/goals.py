@@ -90,8 +90,9 @@ def _unit(vectors: Array) -> Array:
 class FieldGoal:
     """B at points."""
 
-    def __init__(self, problem: Problem, points: Array, null: float = NULL) -> None:
-        self._probes, self._null = Probes(problem, points), null
+    def __init__(self, problem: Problem, points: Array, given: bool) -> None:
+        """Points that the user has not `given` need only steer the mesh, and are judged mildly."""
+        self._probes, self._given = Probes(problem, points), given
         self._history: list[Array] = []
         self._floor = np.zeros(len(points))
 
@@ -99,10 +100,12 @@ class FieldGoal:
         """Take in the next mesh."""
         self._history.append(np.add(*self._probes.field(level)))
         if len(self._history) == 2:
-            self._floor = self._null * field_nearby(self._probes, level, True)
+            self._floor = (NULL if self._given else 0.5) * field_nearby(self._probes, level, True)
         size = np.linalg.norm(self._history[-1], axis=1)
         self._scale = np.maximum(size, self._floor) * self._probes.leeway + 1e-300
         errors, self._direction = error_of(self._history)
+        if self._given and len(self._history) > 1:
+            errors += np.linalg.norm(np.add(*self._probes.smoothing(level)), axis=1)
         self.errors = errors / self._scale
 
     def push(self, level: Level, work: Work, weights: Array) -> Push:

@@ -7,8 +7,10 @@ from magtense_cyl.physics.forces.quadrature import gauss_rule
 from magtense_cyl.solids.blocks import Ball, Block
 
 
-def interpolated(block: Block, cuts: list[Array], means: Array, coordinates: Array) -> Array:
-    """Vectors (m, k, 3), from their means (cells, k, 3)."""
+def interpolated(
+    block: Block, cuts: list[Array], means: Array, coordinates: Array, degree: int = 2
+) -> Array:
+    """Vectors (m, k, 3), from their means (cells, k, 3), by polynomials along each coordinate."""
     if isinstance(block, Ball):
         # At the centre, a harmonic field has its mean over the innermost shell.
         shell = means.reshape(len(cuts[0]) - 1, len(cuts[1]) - 1, -1, *means.shape[1:])[0]
@@ -17,19 +19,22 @@ def interpolated(block: Block, cuts: list[Array], means: Array, coordinates: Arr
         centre *= (0, 0, 1) if len(shell) == 1 else 1  # ring cells hold (radial, 0, axial)
         means = np.concatenate([np.broadcast_to(centre, (volumes.size, *centre.shape)), means])
         cuts = [np.insert(cuts[0], 1, 1e-6 * cuts[0][1]), *cuts[1:]]
-    (i, a), (j, b), (k, c) = map(_parabola, [block] * 3, range(3), cuts, coordinates.T)
+    (i, a), (j, b), (k, c) = (
+        _stencil(block, axis, cuts[axis], coordinates[:, axis], degree) for axis in range(3)
+    )
     means = means.reshape(*(len(at) - 1 for at in cuts), *means.shape[1:])
     stencil = means[i[:, :, None, None], j[:, None, :, None], k[:, None, None, :]]
     weights = a[:, :, None, None] * b[:, None, :, None] * c[:, None, None, :]
     return np.einsum("mijk,mijkvc->mvc", weights, stencil)
 
 
-def _parabola(block: Block, axis: int, cuts: Array, x: Array) -> tuple[Indices, Array]:
-    """Up to three cells about each x, and the weights that give the parabola with their means."""
-    count = min(len(cuts) - 1, 3)
+def _stencil(block: Block, axis: int, cuts: Array, x: Array, degree: int) -> tuple[Indices, Array]:
+    """The cells about each x, and the weights that give the polynomial with their means."""
+    count = min(len(cuts) - 1, degree + 1)
     if count == 1:
         return np.zeros((len(x), 1), np.intp), np.ones((len(x), 1))
-    rows = np.searchsorted(cuts[2 : len(cuts) - count + 1], x)[:, None] + np.arange(count)
+    switches = cuts[2:-2] if count == 3 else (cuts[1:-2] + cuts[2:-1]) / 2
+    rows = np.searchsorted(switches, x)[:, None] + np.arange(count)
     nodes, weights, _ = gauss_rule(3)
     at = cuts[:-1, None] + (cuts[1:] - cuts[:-1])[:, None] * nodes
     weights = weights * block.density(axis, at)

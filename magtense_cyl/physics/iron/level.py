@@ -37,9 +37,14 @@ class Level(NamedTuple):
     """The `Layer` of all charges and sources; then, with cavities, that of each region."""
     converged: bool
 
+    def cells_by_block(self) -> list[Array]:
+        """The rows of `cells` for each block."""
+        counts = [math.prod(len(at) - 1 for at in cuts) for cuts in self.cuts]
+        return np.split(self.cells, np.cumsum(counts)[:-1])
+
     def typical_H(self, problem: Problem) -> Array:
         """For each tile, the H that a tenth of its cells exceed, as the first part of a vector."""
-        counts = [math.prod(len(at) - 1 for at in cuts) for cuts in self.cuts]
+        counts = [len(own) for own in self.cells_by_block()]
         tile, strength = np.repeat(problem.parent[problem.part], counts), length(self.cells[:, 0])
         H = np.zeros_like(problem.tile_laws.remanence)
         for i in set(tile.tolist()):

@@ -27,8 +27,7 @@ _CANCELLED = 1e-2
 """A load counts as at least this share of the large forces that it is the sum of."""
 
 
-def _vectors(probes: Probes, quantity: Quantity, level: Level, chosen: Mask | None) -> Array:
-    H, M = probes.field(level, chosen)
+def _vectors(quantity: Quantity, H: Array, M: Array) -> Array:
     return H if quantity is Quantity.H else M if quantity is Quantity.M else H + M
 
 
@@ -41,10 +40,11 @@ def _field_and_error(
     rtol: float,
 ) -> tuple[Array, Array]:
     probes = Probes(problem, points)
-    history = [_vectors(probes, quantity, level, chosen) for level in levels]
+    history = [_vectors(quantity, *probes.field(level, chosen)) for level in levels]
     if len(levels) == 1:
         return history[0] @ problem.frame.T, np.zeros(len(points))
     errors = goals.error_of(history)[0]
+    errors += np.linalg.norm(_vectors(quantity, *probes.smoothing(levels[-1], chosen)), axis=1)
     size = np.linalg.norm(history[-1], axis=1) * probes.leeway + 1e-300
     if len(rows := np.flatnonzero(errors > SLACK * rtol * size)) and quantity is not Quantity.M:
         doubtful = Probes(problem, points[rows])
@@ -66,7 +66,11 @@ def _gradient_and_error(
     floor = np.linalg.norm(fields[-1][:, 0, 0], axis=1) / problem.size
     size = IN_IRON * np.maximum(np.linalg.norm(history[-1], axis=1), floor) + 1e-300
     astride = np.ptp(probes.part.reshape(-1, 6), axis=1) != 0
-    return gradient, np.where(astride, np.inf, goals.error_of(history)[0] / size)
+    missed = np.diff(probes.smoothing(levels[-1], chosen)[0].reshape(-1, 2, 9), axis=1)[:, 0]
+    errors = goals.error_of(history)[0] + np.linalg.norm(missed, axis=1) / (
+        2 * _STEP * problem.size
+    )
+    return gradient, np.where(astride, np.inf, errors / size)
 
 
 def field(

@@ -72,7 +72,7 @@ class Probes:
         """H and M, each (m, 3), of all rows or of the `chosen` ones."""
         problem = self.problem
         H, M, in_air = np.zeros_like(self.points), np.zeros_like(self.points), self.points.copy()
-        firsts = np.cumsum([0, *(np.prod([len(at) - 1 for at in cuts]) for cuts in level.cuts)])
+        cells = level.cells_by_block()
         everything = np.ones(len(problem.meshed), bool)
         summed: list[tuple[Indices, Array, Indices]] = []
         for b, rows, coordinates, share, close in self.visits:
@@ -84,7 +84,7 @@ class Probes:
             if not len(within := np.flatnonzero(share)):
                 continue
             rows, coordinates, share = rows[within], coordinates[within], share[within, None]
-            values = interpolated(block, cuts, level.cells[firsts[b] : firsts[b + 1]], coordinates)
+            values = interpolated(block, cuts, cells[b], coordinates)
             if problem.ring:
                 values = symmetry.unfold(values, symmetry.fold(self.points[rows, None])[1])
             if chosen is None and problem.strong[row]:
@@ -119,6 +119,21 @@ class Probes:
             (problem.matter & (everything if chosen is None else chosen))[problem.exact]
         ]
         return H, M + problem.source_field(magnets, self.points, Quantity.M)
+
+    def smoothing(self, level: Level, chosen: Mask | None = None) -> tuple[Array, Array]:
+        """What interpolation in iron may miss of H and of M: twice what its curvature adds.
+
+        Where cells are too long to follow the field, all meshes smooth it alike, and agree.
+        """
+        problem, cells = self.problem, level.cells_by_block()
+        result = np.zeros((len(self.points), 2, 3))
+        for b, rows, coordinates, share, _ in self.visits:
+            row, within = problem.part[b], share > 0
+            if problem.strong[row] and within.any() and (chosen is None or chosen[row]):
+                given = problem.blocks[b], level.cuts[b], cells[b][:, :2], coordinates[within]
+                bend = interpolated(*given) - interpolated(*given, degree=1)
+                result[rows[within]] += 2 * share[within, None, None] * bend
+        return result[:, 0], result[:, 1]
 
     def _layer(self, layer: tuple[Array, Array, Indices], points: Array) -> Array:
         problem, (corners, charge, rows) = self.problem, layer

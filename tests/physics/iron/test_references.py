@@ -88,7 +88,7 @@ def test_default_points_serve_the_probes(name):
 def test_points_in_iron_by_an_edge_are_right_or_reported():
     tiles = tiles_of(CASES["pot_magnet_linear"])
     steps = np.random.default_rng(0).uniform(0, 0.1, (60, 3)) * (-1, 0, 1)
-    points = MM * np.vstack([(17.964, 0, 1.017), (18, 0, 1) + steps])
+    points = MM * np.vstack([(17.964, 0, 1.017), steps + np.array((18, 0, 1))])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", AccuracyWarning)
         expected = B_field(solve(tiles, 2e-3, points, memory=1e8), points)
@@ -98,6 +98,14 @@ def test_points_in_iron_by_an_edge_are_right_or_reported():
             warnings.simplefilter("always")
             error = errors(B_field(solution, point), B)
         assert caught or error < 4.5e-2
+
+
+@pytest.mark.parametrize("point", [(-4.765, 2.791, -8.394), (-26.107, 0.34, 11.342)])
+@pytest.mark.slow
+def test_a_sharp_field_that_all_meshes_smooth_alike_is_reported(point):
+    # By these inner corners the default meshes agree to 4 %, yet a far finer one differs by 11 %.
+    with pytest.warns(AccuracyWarning, match="too coarse"):
+        B_field(solve(tiles_of(CASES["c_core_mu1000"])), MM * np.array(point))
 
 
 def results(tiles, points, part, rtol):
