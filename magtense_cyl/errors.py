@@ -31,7 +31,7 @@ class ConvergenceWarning(MagtenseWarning):
 
 
 class AccuracyWarning(MagtenseWarning):
-    """An integral did not reach its tolerance."""
+    """A result did not reach its tolerance, or its usual accuracy."""
 
 
 def warn(message: str, category: type[MagtenseWarning] = MagtenseWarning) -> None:

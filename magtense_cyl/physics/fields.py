@@ -11,17 +11,16 @@ from magtense_cyl.engine.evaluate import run_locally, small_field
 from magtense_cyl.engine.job import FELL_BACK, ON_EDGE, Flags, Job, Quantity
 from magtense_cyl.engine.schedule import worker_count
 from magtense_cyl.engine.sources import Sources
-from magtense_cyl.errors import EdgeWarning, FallbackWarning, TileError, warn
+from magtense_cyl.errors import AccuracyWarning, EdgeWarning, FallbackWarning, TileError, warn
 from magtense_cyl.physics.omissions import warn_if_unmagnetized
 from magtense_cyl.physics.solved import Solved
-from magtense_cyl.solids import (
-    SOLIDS,
-)
+from magtense_cyl.solids import SOLIDS
 from magtense_cyl.structs import TilesLike, as_tiles
 from magtense_cyl.structs.messages import field_names
-from magtense_cyl.tiles import Tiles
+from magtense_cyl.tiles import Tiles, geometry, take
 
 _FIELDS = Quantity.H, Quantity.B
+_NOTABLE = 1e-9  # a relative error of the gradient
 
 
 def H_field(
@@ -216,6 +215,8 @@ def compute(
         flags = run_remotely(job, rows, boxes, values, executor, workers, progress)
     if np.count_nonzero(flags):
         _report(flags)
+    if quantity is Quantity.GRADIENT:
+        _report_blurred_gradient(tiles, rows, workers)
     return values.reshape(shape) if out is None else out
 
 
@@ -228,6 +229,22 @@ def _check_has_gradient(tiles: Tiles, method: str) -> None:
             )
     if method == "paper":
         raise ValueError("the paper gives no gradient; use method='auto'")
+
+
+def _report_blurred_gradient(tiles: Tiles, points: Array, workers: int | None) -> None:
+    if not any(solid.blurs and kind in tiles.tile_type for kind, solid in SOLIDS.items()):
+        return
+    errors = geometry.ask(tiles, lambda solid, d: solid.inner_gradient_error(d))
+    if len(rows := np.flatnonzero(errors > _NOTABLE)):
+        inside = magnetization_at(take(tiles, rows), points, workers=workers).any(axis=1)
+        if count := np.count_nonzero(inside):
+            worst = rows[np.argmax(errors[rows])]
+            warn(
+                f"{count} of {len(points)} points lie inside a very slender tile, where H is so "
+                f"nearly uniform that its gradient loses digits; in tile {worst}, the most "
+                f"slender, the relative error may reach {errors[worst]:.0e}",
+                AccuracyWarning,
+            )
 
 
 def _report(flags: Flags) -> None:

@@ -14,7 +14,7 @@ from magtense_cyl.solids.protocol import Body, Dimensions
 class Cone(Body):
     """`size[0]` is the radius of its base, and `size[2]` its height."""
 
-    tile_type, name, overturns = TileType.CONE, "cone", True
+    tile_type, name, overturns, blurs = TileType.CONE, "cone", True, True
     sample: ClassVar = {"size": (0.6, 0, 0.9)}
     faults: ClassVar = {6: "size {size} has a negative length; it holds (radius, 0, height)"}
 
@@ -30,6 +30,12 @@ class Cone(Body):
 
     def radius(self, d: Dimensions, centre: Array) -> Array:
         return np.maximum(np.hypot(d.size[:, 0], d.size[:, 2] / 4), 0.75 * d.size[:, 2])
+
+    def inner_gradient_error(self, d: Dimensions) -> Array:
+        # Inside a needle H is so nearly uniform that its gradient is lost in the mantle's rounding.
+        radius, height = d.size[:, 0], d.size[:, 2]
+        slenderness = np.minimum(height, 1e6 * radius) / np.where(radius > 0, radius, 1)
+        return 1e-12 * slenderness**3
 
     def mirrored(self, d: Dimensions, signs: Array) -> Dimensions:
         return d

@@ -38,6 +38,8 @@ class Solid(ABC):
     """The names of the directions along which its parts are of its own type."""
     plain: ClassVar[TileType | None] = None
     """If it gives a mean field, and so no gradient or force: the type that gives the true one."""
+    blurs: ClassVar[bool] = False
+    """Whether `inner_gradient_error` is worth asking."""
     overturns: ClassVar[bool] = False
     """Whether a mirror across its z axis also turns it half round its x axis."""
 
@@ -87,6 +89,10 @@ class Solid(ABC):
             f"solve cannot mesh a {self.name}; build it from other solids, or freeze its M with "
             "incl_it = 0"
         )
+
+    def inner_gradient_error(self, d: Dimensions) -> Array:
+        """The relative error that the gradient may reach inside each tile, if that is notable."""
+        return np.zeros(len(d.size))
 
     def explain(self, fault: int, values: Mapping[str, Any]) -> str:
         """The message for a status code, given the attributes of one tile."""

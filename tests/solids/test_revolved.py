@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from kernel_helpers import cartesian, relative_error, tile
 from magtense_cyl import (
     MU0,
+    AccuracyWarning,
     B_field,
     EdgeWarning,
     H_field,
@@ -34,6 +35,7 @@ def magnet(r, theta, z, M=(1, 0, 0)):
 @pytest.mark.parametrize(
     ("field", "name", "tolerance"), [(H_field, "H", 1e-11), (H_gradient, "gradient", 1e-10)]
 )
+@pytest.mark.filterwarnings("ignore:.*inside a very slender tile")
 def test_hard_points_against_high_precision(kind, field, name, tolerance):
     for row in RECORDED[kind]:
         solid, point = tile(**row["tile"]), np.array(row["point"])
@@ -84,6 +86,13 @@ def test_a_cone_computed_without_this_package():
         (-0.4582301131, -0.557153583, -1.1079482171),
     )
     assert_allclose(got, expected, atol=1e-10, rtol=0)
+
+
+def test_the_gradient_inside_a_needle_is_reported():
+    tiles = magnet((1, 2), TURN, (0, 1)) + tile(9, size=[1e-3, 0, 1])
+    H_gradient(tiles, (1e-3, 0, 0.5))
+    with pytest.warns(AccuracyWarning, match="1 of 2 points .* in tile 1, .* reach 1e-03"):
+        H_gradient(tiles, [(1e-3, 0, 0.5), (1e-4, 0, 0.5)])
 
 
 def test_a_cone_on_its_axis():
