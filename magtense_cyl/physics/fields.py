@@ -232,7 +232,7 @@ def _check_has_gradient(tiles: Tiles, method: str) -> None:
 
 
 def _report_blurred_gradient(tiles: Tiles, points: Array, workers: int | None) -> None:
-    if not any(solid.blurs and kind in tiles.tile_type for kind, solid in SOLIDS.items()):
+    if not any(solid.blurs and int(kind) in tiles.tile_type for kind, solid in SOLIDS.items()):
         return
     errors = geometry.ask(tiles, lambda solid, d: solid.inner_gradient_error(d))
     if len(rows := np.flatnonzero(errors > _NOTABLE)):

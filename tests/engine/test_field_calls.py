@@ -196,7 +196,7 @@ def test_a_remanence_without_magnetization_gets_a_warning_at_the_callers_line(pa
 
 
 def test_an_instruction_set_that_cannot_run_is_refused():
-    with pytest.raises(ImportError, match="offers only (baseline|avx)"):
+    with pytest.raises(ImportError, match=r"offers only (baseline|avx)"):
         extension.Kernels("neon")
 
 
