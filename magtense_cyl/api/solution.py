@@ -12,7 +12,6 @@ from magtense_cyl.engine.evaluate import evaluate
 from magtense_cyl.engine.job import Quantity
 from magtense_cyl.engine.progress import progress_bar
 from magtense_cyl.engine.schedule import worker_count
-from magtense_cyl.engine.sources import Sources
 from magtense_cyl.physics.fields import report_edges
 from magtense_cyl.physics.iron import queries, symmetry
 from magtense_cyl.physics.iron.adaptive import Refiner
@@ -143,11 +142,12 @@ class Solution(Solved):
     ) -> Array:
         problem = self._on(workers)
         chosen = np.isin(problem.parent, self._parts)
-        if len(self._levels) != 1 and quantity is not Quantity.M:
-            report_edges(problem.on_edges(chosen, points), len(points))
         if not self._levels:
-            sources = Sources.from_tiles(problem.tiles).take(chosen)
-            return evaluate(quantity, sources, points, workers)[0]
+            values, on_edges = evaluate(quantity, problem.sources.take(chosen), points, workers)
+            report_edges(0 if quantity is Quantity.M else on_edges, len(points))
+            return values
+        if len(self._levels) > 1 and quantity is not Quantity.M:
+            report_edges(problem.on_edges(chosen, points), len(points))
         some = None if chosen.all() else chosen
         with blas_threads(1, 64 * len(points)):
             return queries.field(

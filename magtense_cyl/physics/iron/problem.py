@@ -61,7 +61,7 @@ class Problem:
         self.matter = are(rows.tile_type, Matter) & (geometry.volumes(rows) > 0)
         self.winding, self.applied = are(rows.tile_type, Winding), are(rows.tile_type, Applied)
         rows.M[self.matter] = self.laws.remanence[self.matter]
-        self._sources = Sources.from_tiles(rows)
+        self.sources = Sources.from_tiles(rows)
         self.centres, self.strong = geometry.centroids(rows), self.laws.steepest >= IRON
         self.radii = geometry.ask(rows, lambda solid, d: solid.radius(d, solid.measure(d)[1]))
         self._turns = rotation_matrices(rows.rot)
@@ -162,7 +162,7 @@ class Problem:
         if not len(rows):
             return np.zeros(points.shape)
         where = np.ascontiguousarray(self.to_global(points))
-        return evaluate(quantity, self._sources.take(rows), where, self.workers)[0] @ self.frame
+        return evaluate(quantity, self.sources.take(rows), where, self.workers)[0] @ self.frame
 
     def on_edges(self, chosen: Mask, points: Array) -> int:
         """How many global points lie on an edge of these rows, where the meshes may well agree."""
