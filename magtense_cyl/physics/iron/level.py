@@ -78,14 +78,13 @@ def _guess(mesh: Mesh, previous: Level | None) -> Array:
     """H and M of each cell, from the cell of the previous mesh that holds it."""
     if previous is None:
         return np.zeros((len(mesh.volume), 2, 3))
-    rows, first = [], 0
-    for new, old in zip(mesh.cuts, previous.cuts, strict=True):
+    found = []
+    for new, old, cells in zip(mesh.cuts, previous.cuts, previous.cells_by_block(), strict=True):
         shape = [len(at) - 1 for at in old]
         middles = ((own.at[1:] + own.at[:-1]) / 2 for own in new)
         index = [np.searchsorted(at[1:-1], x) for at, x in zip(old, middles, strict=True)]
-        rows.append(first + np.ravel_multi_index(np.ix_(*index), shape).ravel())
-        first += int(np.prod(shape))
-    return previous.cells[np.concatenate(rows), :2]
+        found.append(cells[np.ravel_multi_index(np.ix_(*index), shape).ravel(), :2])
+    return np.concatenate(found)
 
 
 def _drives(

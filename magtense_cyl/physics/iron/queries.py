@@ -58,18 +58,21 @@ def _gradient_and_error(
 ) -> tuple[Array, Array]:
     steps = _STEP * problem.size * np.array([np.eye(3), -np.eye(3)])
     probes = Probes(problem, (points[:, None, None] + steps).reshape(-1, 3))
-    fields = [probes.field(level, chosen)[0].reshape(-1, 2, 3, 3) for level in levels]
-    history = [(H[:, 0] - H[:, 1]).reshape(-1, 9) / (2 * _STEP * problem.size) for H in fields]
+
+    def slopes(H: Array) -> Array:
+        ahead, behind = H.reshape(-1, 2, 9).swapaxes(0, 1)
+        return (ahead - behind) / (2 * _STEP * problem.size)
+
+    fields = [probes.field(level, chosen)[0] for level in levels]
+    history = [slopes(H) for H in fields]
     gradient = problem.frame @ history[-1].reshape(-1, 3, 3).swapaxes(1, 2) @ problem.frame.T
     if len(levels) == 1:
         return gradient, np.zeros(len(points))
-    floor = np.linalg.norm(fields[-1][:, 0, 0], axis=1) / problem.size
+    floor = np.linalg.norm(fields[-1][::6], axis=1) / problem.size
     size = IN_IRON * np.maximum(np.linalg.norm(history[-1], axis=1), floor) + 1e-300
     astride = np.ptp(probes.part.reshape(-1, 6), axis=1) != 0
-    missed = np.diff(probes.smoothing(levels[-1], chosen)[0].reshape(-1, 2, 9), axis=1)[:, 0]
-    errors = goals.error_of(history)[0] + np.linalg.norm(missed, axis=1) / (
-        2 * _STEP * problem.size
-    )
+    missed = slopes(probes.smoothing(levels[-1], chosen)[0])
+    errors = goals.error_of(history)[0] + np.linalg.norm(missed, axis=1)
     return gradient, np.where(astride, np.inf, errors / size)
 
 
