@@ -14,6 +14,7 @@ subdir('driver')
 subdir('summation')
 subdir('potentials')
 subdir('iron')
+subdir('cells')
 subdir('bindings')
 
 # The checked build pads to eight lanes, as AVX-512 does, so any processor can test that too.

@@ -6,9 +6,10 @@ module face_bindings
    use face_table, only: face, describe_face
    use outer_rule, only: precision_for
    use face_sums, only: potential_rows, packed_product, load_rows, point_sums, point_adjoint
+   use partners, only: find_partners, partner_product
    implicit none (type, external)
    private
-   public :: initialise, potentials, multiply, loads, at_points, from_points
+   public :: initialise, potentials, multiply, loads, at_points, from_points, root, root_product
 
 contains
 
@@ -57,7 +58,6 @@ contains
       type(face), allocatable :: faces(:)
 
       call describe(ring, corners, faces)
-      res = 0
       call load_rows(faces, start + 1, finish, precision_for(tolerance, .true.), group, charge, res)
    end subroutine loads
 
@@ -80,4 +80,22 @@ contains
       call describe(ring, corners, faces)
       call point_adjoint(faces, precision_for(tolerance, .true.), points, weights, res)
    end subroutine from_points
+
+   subroutine root(entries, matrix, n, faces, areas, k, columns, values) bind(c)
+      integer(c_int), intent(in) :: entries, n, k, faces(n)
+      real(c_float), intent(in) :: matrix(entries)
+      real(c_double), intent(in) :: areas(n)
+      integer(c_int), intent(out) :: columns(k, n)
+      real(c_double), intent(out) :: values(k, n)
+
+      call find_partners(matrix, faces, areas, columns, values)
+   end subroutine root
+
+   subroutine root_product(transposed, k, n, columns, values, m, x, length, y) bind(c)
+      integer(c_int), intent(in) :: transposed, k, n, m, length, columns(k, n)
+      real(c_double), intent(in) :: values(k, n), x(m)
+      real(c_double), intent(out) :: y(length)
+
+      call partner_product(transposed /= 0, columns, values, x, y)
+   end subroutine root_product
 end module face_bindings

@@ -1,14 +1,16 @@
 !> Sums over faces, and over pairs of them.
 module face_sums
    use, intrinsic :: iso_fortran_env, only: real32, int64
-   use kinds, only: wp, pi
-   use face_table, only: face, chunk, cross
+   use kinds, only: wp
+   use pairs, only: strip
+   use face_table, only: face, chunk, cross, place_node
    use panel, only: panel_field
    use band, only: band_field, band_winding
-   use outer_rule, only: precision, line_rule, rules_for, place_node
+   use outer_rule, only: precision, line_rule, rules_for, is_clear
+   use remote_faces, only: columns, classify, remote_potentials, add_remote
    implicit none (type, external)
    private
-   public :: potential_rows, packed_product, load_rows, point_sums, point_adjoint
+   public :: potential_rows, packed_product, load_rows, point_sums, point_adjoint, place
 
 contains
 
@@ -26,46 +28,6 @@ contains
       end if
    end subroutine unit_field
 
-   !> Centres, reaches and second moments, a column each, for vector loops over the faces.
-   pure function columns(faces, aim) result(c)
-      type(face), intent(in) :: faces(:)
-      type(precision), intent(in) :: aim
-      real(wp), allocatable :: c(:, :)
-      integer :: t
-
-      allocate (c(size(faces), 11))
-      do t = 1, size(faces)
-         c(t, :) = [faces(t)%centre, aim%remote*faces(t)%diameter**2, faces(t)%moments, &
-                    faces(t)%diameter]
-      end do
-      if (faces(1)%ring) c(:, 4) = huge(1.0_wp)/4
-   end function columns
-
-   !> Whether moments do not suffice for a pair. The answer is the same in either order.
-   pure logical function near(c, s, t)
-      real(wp), intent(in), contiguous :: c(:, :)
-      integer, intent(in) :: s, t
-
-      near = (c(t, 1) - c(s, 1))**2 + (c(t, 2) - c(s, 2))**2 + (c(t, 3) - c(s, 3))**2 &
-             < c(s, 4) + c(t, 4)
-   end function near
-
-   !> Whether t is the face of a near pair that the rule runs over: the smaller one.
-   !>
-   !> Near ties go by direction, so that the two faces of a thin gap are treated alike, and their
-   !> errors cancel as their charges do.
-   pure logical function is_outer(c, s, t)
-      real(wp), intent(in), contiguous :: c(:, :)
-      integer, intent(in) :: s, t
-      real(wp), parameter :: skew(3) = [0.0173_wp, 0.0229_wp, 0.0311_wp]
-      real(wp) :: d(3), verdict
-
-      d = c(t, :3) - c(s, :3)
-      verdict = (c(t, 11) - c(s, 11))*sqrt(sum(d**2)) + (c(t, 11) + c(s, 11))*sum(skew*d)
-      if (verdict == 0) verdict = c(t, 11) - c(s, 11)
-      is_outer = verdict < 0 .or. (verdict == 0 .and. t <= s)
-   end function is_outer
-
    !> For each listed face, the mean over it of the potential of face s, or else of that face's H
    !> and of H's moment about the listed face's centre. H is taken just behind the listed face.
    pure subroutine means(faces, s, list, aim, res)
@@ -81,6 +43,16 @@ contains
       n = 0
       do k = 1, size(list)
          associate (f => faces(list(k)))
+            if (is_clear(f, faces(s), aim)) then
+               if (n + 4 > chunk) call gather(n, res)
+               do i = 1, merge(2, 4, f%ring)
+                  n = n + 1
+                  points(n, :) = f%nodes(:, i)
+                  weight(n) = f%weights(i)
+                  owner(n) = k
+               end do
+               cycle
+            end if
             call rules_for(f, faces(s), aim, rule)
             behind = 0
             if (aim%fields) behind = f%axes(:, 3)*max(1.0e-7_wp*f%high(merge(1, 2, f%ring)), &
@@ -108,16 +80,20 @@ contains
          integer :: m
 
          call unit_field(faces(s), aim, n, points, values)
-         do m = 1, n
-            if (aim%fields) then
+         if (aim%fields) then
+            do m = 1, n
                h = weight(m)*values(m, 2:4)
                arm = points(m, :) - faces(list(owner(m)))%centre
                res(1:3, owner(m)) = res(1:3, owner(m)) + h
-               res(4:6, owner(m)) = res(4:6, owner(m)) + cross(arm, h)
-            else
+               res(4, owner(m)) = res(4, owner(m)) + (arm(2)*h(3) - arm(3)*h(2))
+               res(5, owner(m)) = res(5, owner(m)) + (arm(3)*h(1) - arm(1)*h(3))
+               res(6, owner(m)) = res(6, owner(m)) + (arm(1)*h(2) - arm(2)*h(1))
+            end do
+         else
+            do m = 1, n
                res(1, owner(m)) = res(1, owner(m)) + weight(m)*values(m, 1)
-            end if
-         end do
+            end do
+         end if
          n = 0
       end subroutine gather
    end subroutine means
@@ -136,31 +112,28 @@ contains
       type(precision), intent(in) :: aim
       real(wp), intent(in) :: unit  !! of length
       real(real32), intent(inout), contiguous :: matrix(:)
-      real(wp), allocatable :: c(:, :), far(:), res(:, :)
+      real(wp), allocatable :: c(:, :), far(:), role(:), res(:, :)
       integer, allocatable :: list(:)
-      real(wp) :: x, y, z, by_r2, q(6)
+      integer(int64) :: row
       integer :: s, t, n
 
       allocate (c, source=columns(faces, aim))
-      allocate (far(size(faces)), list(size(faces)), res(1, size(faces)))
+      allocate (far(size(c, 1)), role(size(c, 1)), list(size(c, 1) + 1), res(1, size(faces)))
       do s = first, last
-         do t = 1, s - 1
-            x = c(t, 1) - c(s, 1)
-            y = c(t, 2) - c(s, 2)
-            z = c(t, 3) - c(s, 3)
-            by_r2 = 1/max(x*x + y*y + z*z, c(s, 4))
-            q = c(s, 5:10) + c(t, 5:10)
-            far(t) = unit/(4*pi)*sqrt(by_r2)*(1 + by_r2/2*(3*by_r2*(q(1)*x*x + q(2)*y*y + q(3)*z*z &
-                     + 2*(q(4)*x*y + q(5)*x*z + q(6)*y*z)) - (q(1) + q(2) + q(3))))
+         do t = 1, size(c, 1), strip
+            call classify(size(c, 1), c, s, t, min(t + strip - 1, size(c, 1)), role)
          end do
+         if (.not. faces(s)%ring) then
+            call remote_potentials(size(c, 1), c, s, far)
+            row = place(s, 1) - 1
+            do t = 1, s - 1
+               if (role(t) < 0) matrix(row + t) = real(unit*far(t), real32)
+            end do
+         end if
          n = 0
          do t = 1, size(faces)
-            if (.not. near(c, s, t)) then
-               if (t < s) matrix(place(s, t)) = real(far(t), real32)
-            else if (is_outer(c, s, t)) then
-               n = n + 1
-               list(n) = t
-            end if
+            list(n + 1) = t
+            n = n + merge(1, 0, role(t) > 0)
          end do
          call means(faces, s, list(:n), aim, res(:, :n))
          do t = 1, n
@@ -175,10 +148,10 @@ contains
       integer, intent(in) :: first, last
       real(wp), intent(in) :: x(last)
       real(wp), intent(inout) :: y(last)
-      integer, parameter :: ways = 8  !! separate sums, which the compiler may not introduce
-      real(wp) :: partial(ways), row(ways), own
+      integer, parameter :: ways = 16  !! separate sums, which the compiler may not introduce
+      real(wp) :: partial(ways), own
       integer(int64) :: start
-      integer :: s, t, whole
+      integer :: s, t, i, whole
 
       do s = first, last
          start = place(s, 1) - 1
@@ -186,51 +159,58 @@ contains
          own = x(s)
          partial = 0
          do t = 0, whole - 1, ways
-            row = matrix(start + t + 1:start + t + ways)
-            partial = partial + row*x(t + 1:t + ways)
-            y(t + 1:t + ways) = y(t + 1:t + ways) + row*own
+            !GCC$ unroll 1
+            do i = 1, ways
+               partial(i) = partial(i) + matrix(start + t + i)*x(t + i)
+               y(t + i) = y(t + i) + matrix(start + t + i)*own
+            end do
          end do
+         partial(:4) = (partial(:4) + partial(5:8)) + (partial(9:12) + partial(13:))
          do t = whole + 1, s - 1
             partial(1) = partial(1) + matrix(start + t)*x(t)
             y(t) = y(t) + matrix(start + t)*own
          end do
-         y(s) = y(s) + sum(partial) + matrix(start + s)*own
+         y(s) = y(s) + sum(partial(:4)) + matrix(start + s)*own
       end do
    end subroutine packed_product
 
-   !> Adds, for the pairs of different groups that faces first..last are in charge of, the mean H
-   !> on each face and that H's mean moment about the face's centre.
+   !> The share of faces first..last in the mean H on each face from the other groups, and in that
+   !> H's mean moment about the face's centre.
    subroutine load_rows(faces, first, last, aim, group, charge, loads)
       type(face), intent(in) :: faces(:)
       integer, intent(in) :: first, last, group(:)
       type(precision), intent(in) :: aim
       real(wp), intent(in) :: charge(:)
-      real(wp), intent(inout) :: loads(:, :)  !! (6, faces)
-      real(wp), allocatable :: c(:, :), res(:, :)
+      real(wp), intent(out) :: loads(:, :)  !! (6, faces)
+      real(wp), allocatable :: c(:, :), res(:, :), role(:), far(:, :), labels(:)
       integer, allocatable :: list(:)
-      real(wp) :: far(6)
-      integer :: s, t, n
+      integer :: s, t, n, rows, start, finish
 
       allocate (c, source=columns(faces, aim))
-      allocate (list(size(faces)), res(6, size(faces)))
+      rows = size(c, 1)
+      allocate (list(rows + 1), res(6, rows))
+      allocate (role(rows), far(rows, 6), labels(rows), source=0.0_wp)
+      labels(:size(faces)) = group
+      loads = 0
       do s = first, last
          n = 0
-         do t = 1, size(faces)
-            if (group(t) == group(s)) cycle
-            if (.not. near(c, s, t)) then
-               if (t > s) cycle
-               call remote_field(faces(s), faces(t), far)
-               call exchange(t, far)
-            else if (is_outer(c, s, t)) then
-               n = n + 1
-               list(n) = t
-            end if
+         do start = 1, rows, strip
+            finish = min(start + strip - 1, rows)
+            if (count(labels(start:finish) /= labels(s)) == 0) cycle
+            call classify(rows, c, s, start, finish, role)
+            role(start:finish) = merge(0.0_wp, role(start:finish), labels(start:finish) == labels(s))
+            if (.not. faces(s)%ring) call add_remote(rows, c, s, start, finish, charge(s), role, far)
+            do t = start, min(finish, size(faces))
+               list(n + 1) = t
+               n = n + merge(1, 0, role(t) > 0)
+            end do
          end do
          call means(faces, s, list(:n), aim, res(:, :n))
          do t = 1, n
             call exchange(list(t), res(:, t))
          end do
       end do
+      loads = loads + transpose(far(:size(faces), :))
 
    contains
 
@@ -241,37 +221,11 @@ contains
          real(wp) :: d(3)
 
          d = faces(t)%centre - faces(s)%centre
-         loads(:, t) = loads(:, t) + charge(s)*mean
+         loads(:6, t) = loads(:6, t) + charge(s)*mean
          loads(1:3, s) = loads(1:3, s) - charge(t)*mean(1:3)
          loads(4:6, s) = loads(4:6, s) - charge(t)*(mean(4:6) + cross(d, mean(1:3)))
       end subroutine exchange
    end subroutine load_rows
-
-   !> As `means`, from the second moments of both panels.
-   pure subroutine remote_field(source, f, mean)
-      type(face), intent(in) :: source, f
-      real(wp), intent(out) :: mean(6)
-      real(wp) :: d(3), own(3), both(3), by_r2, w
-
-      d = f%centre - source%centre
-      by_r2 = 1/sum(d**2)
-      w = by_r2*sqrt(by_r2)/(4*pi)
-      own = times(f%moments)
-      both = own + times(source%moments)
-      mean(1:3) = w*(d + by_r2*(d*(7.5_wp*by_r2*sum(both*d) &
-                                   - 1.5_wp*sum(f%moments(:3) + source%moments(:3))) - 3*both))
-      mean(4:6) = -3*w*by_r2*cross(own, d)
-
-   contains
-
-      pure function times(q)
-         real(wp), intent(in) :: q(6)
-         real(wp) :: times(3)
-
-         times = [q(1)*d(1) + q(4)*d(2) + q(5)*d(3), q(4)*d(1) + q(2)*d(2) + q(6)*d(3), &
-                  q(5)*d(1) + q(6)*d(2) + q(3)*d(3)]
-      end function times
-   end subroutine remote_field
 
    !> At each point, the potential and H of the charges, or else how often the faces enclose it.
    pure subroutine point_sums(faces, aim, winding, charge, points, res)

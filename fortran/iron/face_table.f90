@@ -6,7 +6,7 @@ module face_table
    use kinds, only: wp, two_pi
    implicit none (type, external)
    private
-   public :: face, describe_face, cross, chunk
+   public :: face, describe_face, place_node, cross, chunk
 
    integer, parameter :: chunk = 120  !! points or nodes in one vector loop
 
@@ -17,6 +17,8 @@ module face_table
       real(wp) :: low(3), high(3)  !! the face's extent on those axes, from the centre
       real(wp) :: moments(6)  !! second ones of a unit charge: xx, yy, zz, xy, xz, yz
       real(wp) :: area, diameter
+      real(wp) :: radius, longest  !! from the centre to the farthest corner; of the sides
+      real(wp) :: nodes(3, 4), weights(4)  !! its short rule: two Gauss nodes each way
       logical :: ring
    end type face
 
@@ -29,10 +31,17 @@ contains
       cross = [a(2)*b(3) - a(3)*b(2), a(3)*b(1) - a(1)*b(3), a(1)*b(2) - a(2)*b(1)]
    end function cross
 
+   pure real(wp) function length(a)
+      real(wp), intent(in) :: a(3)
+
+      length = sqrt(a(1)**2 + a(2)**2 + a(3)**2)
+   end function length
+
    pure subroutine describe_face(corner, ring, f)
       real(wp), intent(in) :: corner(3, 4)
       logical, intent(in) :: ring
       type(face), intent(out) :: f
+      real(wp), parameter :: gauss(2) = 0.5_wp + [0.5_wp, -0.5_wp]/sqrt(3.0_wp)
       real(wp) :: side(3, 4), normal(3), arm(3, 4), local(3), share(2)
       integer :: k
 
@@ -40,20 +49,21 @@ contains
       f%ring = ring
       side = corner(:, [2, 3, 4, 1]) - corner
       k = maxloc(sum(side**2, 1), 1)
-      f%axes(:, 1) = side(:, k)/norm2(side(:, k))
+      f%longest = length(side(:, k))
+      f%axes(:, 1) = side(:, k)/f%longest
       f%moments = 0
       if (ring) then
          normal = cross([0.0_wp, 1.0_wp, 0.0_wp], side(:, 1))
          f%centre = (corner(:, 1) + corner(:, 2))/2
-         f%area = two_pi*f%centre(1)*norm2(normal)
+         f%area = two_pi*f%centre(1)*length(normal)
       else
          normal = cross(corner(:, 3) - corner(:, 1), corner(:, 4) - corner(:, 2))
-         f%area = norm2(normal)/2
-         share(1) = norm2(cross(side(:, 1), side(:, 2)))/(2*f%area)
+         f%area = length(normal)/2
+         share(1) = length(cross(side(:, 1), side(:, 2)))/(2*f%area)
          share(2) = 1 - share(1)
          f%centre = (corner(:, 1) + corner(:, 3) + share(1)*corner(:, 2) + share(2)*corner(:, 4))/3
       end if
-      f%axes(:, 3) = normal/norm2(normal)
+      f%axes(:, 3) = normal/length(normal)
       f%axes(:, 2) = cross(f%axes(:, 3), f%axes(:, 1))
       f%low = 0
       f%high = 0
@@ -63,7 +73,12 @@ contains
          f%low = min(f%low, local)
          f%high = max(f%high, local)
       end do
-      f%diameter = norm2(f%high - f%low)
+      f%diameter = length(f%high - f%low)
+      f%radius = sqrt(maxval(sum(arm**2, 1)))
+      do k = 1, 4
+         call place_node(f, gauss(2 - mod(k, 2)), gauss(1 + shiftr(k - 1, 1)), f%nodes(:, k), f%weights(k))
+      end do
+      f%weights = f%weights/merge(2, 4, ring)
       if (.not. ring) f%moments = share(1)*triangle(arm(:, 1), arm(:, 2), arm(:, 3)) &
                                   + share(2)*triangle(arm(:, 1), arm(:, 3), arm(:, 4))
    end subroutine describe_face
@@ -82,4 +97,22 @@ contains
 
       squares = [v(1)*v(1), v(2)*v(2), v(3)*v(3), v(1)*v(2), v(1)*v(3), v(2)*v(3)]
    end function squares
+
+   !> The point at (u, v) on a face, and the element of area there relative to its mean.
+   pure subroutine place_node(f, u, v, point, density)
+      type(face), intent(in) :: f
+      real(wp), intent(in) :: u, v
+      real(wp), intent(out) :: point(3), density
+      real(wp) :: twist(3), along_u(3), along_v(3)
+
+      twist = f%corner(:, 3) - f%corner(:, 4) - (f%corner(:, 2) - f%corner(:, 1))
+      along_u = f%corner(:, 2) - f%corner(:, 1) + v*twist
+      along_v = f%corner(:, 4) - f%corner(:, 1)
+      point = f%corner(:, 1) + u*along_u + v*along_v
+      if (f%ring) then
+         density = two_pi*point(1)*f%diameter/f%area
+      else
+         density = dot_product(cross(along_u, along_v + u*twist), f%axes(:, 3))/f%area
+      end if
+   end subroutine place_node
 end module face_table

@@ -4,12 +4,12 @@
 !> by, the face is cut where those edges come nearest, and each part has its nodes crowded at
 !> both ends.
 module outer_rule
-   use kinds, only: wp, two_pi
+   use kinds, only: wp
    use gauss, only: gauss_node, gauss_weight
-   use face_table, only: face, cross
+   use face_table, only: face
    implicit none (type, external)
    private
-   public :: precision, precision_for, plain_nodes, line_rule, rules_for, place_node
+   public :: precision, precision_for, plain_nodes, line_rule, rules_for, is_clear
 
    integer, parameter :: most_plain = 8, most_crowded = 24, most_parts = 5
 
@@ -54,6 +54,22 @@ contains
       end do
       n = 0
    end function plain_nodes
+
+   !> Whether the short rule of `outer` will do. It is the most common case, and quickly told.
+   pure logical function is_clear(outer, inner, aim)
+      type(face), intent(in) :: outer, inner
+      type(precision), intent(in) :: aim
+      real(wp) :: arm(3), local, gap2
+      integer :: k
+
+      arm = outer%centre - inner%centre
+      gap2 = 0
+      do k = 1, 3
+         local = arm(1)*inner%axes(1, k) + arm(2)*inner%axes(2, k) + arm(3)*inner%axes(3, k)
+         gap2 = gap2 + max(local - inner%high(k), inner%low(k) - local, 0.0_wp)**2
+      end do
+      is_clear = gap2 >= (outer%radius + aim%clearance(2)*outer%longest)**2
+   end function is_clear
 
    !> The rules from corner 1 of `outer` towards corner 2 and towards corner 4.
    pure subroutine rules_for(outer, inner, aim, rule)
@@ -132,22 +148,4 @@ contains
          rule%n = rule%n + n
       end do
    end subroutine crowd
-
-   !> The point at (u, v) on a face, and the element of area there relative to its mean.
-   pure subroutine place_node(f, u, v, point, density)
-      type(face), intent(in) :: f
-      real(wp), intent(in) :: u, v
-      real(wp), intent(out) :: point(3), density
-      real(wp) :: twist(3), along_u(3), along_v(3)
-
-      twist = f%corner(:, 3) - f%corner(:, 4) - (f%corner(:, 2) - f%corner(:, 1))
-      along_u = f%corner(:, 2) - f%corner(:, 1) + v*twist
-      along_v = f%corner(:, 4) - f%corner(:, 1)
-      point = f%corner(:, 1) + u*along_u + v*along_v
-      if (f%ring) then
-         density = two_pi*point(1)*f%diameter/f%area
-      else
-         density = dot_product(cross(along_u, along_v + u*twist), f%axes(:, 3))/f%area
-      end if
-   end subroutine place_node
 end module outer_rule

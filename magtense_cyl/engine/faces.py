@@ -1,10 +1,11 @@
 """Potentials, fields and loads of uniformly charged faces, for the iron solver."""
 
 import functools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from types import ModuleType
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,7 @@ MOST_FACES = 65_000
 
 _PAIRS = 2**20  # in a block of work: some tens of milliseconds
 _AT_POINTS = 1e-10
+_PARTNERS = 3
 
 
 @functools.cache
@@ -41,6 +43,21 @@ def _summed(work: Callable[[slice], Any], count: int, step: int, workers: int) -
     return total[0]
 
 
+class Root(NamedTuple):
+    """A sparse L for which L P L^T is close to the identity, by the entries of its rows."""
+
+    columns: NDArray[np.int32]
+    values: Array
+
+    def __call__(self, x: Array) -> Array:
+        """L x."""
+        return _kernels().root_product(False, *self, x, len(self.values))
+
+    def transposed(self, x: Array, length: int = 0) -> Array:
+        """L^T x, filled up with zeros to a length."""
+        return _kernels().root_product(True, *self, x, length or len(x))
+
+
 @dataclass(frozen=True)
 class Potentials:
     """The symmetric matrix from the charges of faces to their mean potentials."""
@@ -57,25 +74,29 @@ class Potentials:
         """The matrix of some of the faces."""
         return replace(self, rows=rows)
 
-    def entries(self, i: Indices, j: Indices) -> Array:
-        """Those of index arrays, which broadcast."""
-        if self.rows is not None:
-            i, j = self.rows[i], self.rows[j]
-        high = np.maximum(i, j).astype(np.int64)
-        return self.packed[high * (high + 1) // 2 + np.minimum(i, j)].astype(float) / self.unit
+    def diagonal(self) -> Array:
+        """That of the whole matrix."""
+        return self.packed[np.arange(1, self.count + 1).cumsum() - 1].astype(float) / self.unit
+
+    def inverse_root(self, areas: Array) -> Root:
+        """The preconditioner for the faces in use, which have these areas."""
+        rows = np.arange(self.count) if self.rows is None else self.rows
+        columns, values = _kernels().root(self.packed, rows, areas, 1 + _PARTNERS)
+        return Root(columns, values * math.sqrt(self.unit))
 
     def __call__(self, charge: Array) -> Array:
         """The potentials of the charges."""
-        rows, multiply = slice(None) if self.rows is None else self.rows, _kernels().multiply
-        every = np.zeros(self.count)
-        every[rows] = charge / self.unit
-        step = 8 * _PAIRS // self.count
+        if self.rows is not None:
+            every = np.zeros(self.count)
+            every[self.rows] = charge
+            return replace(self, rows=None)(every)[self.rows]
+        multiply, scaled = _kernels().multiply, charge / self.unit
         return _summed(
-            lambda own: multiply(self.packed, own.start, own.stop, every),
+            lambda own: multiply(self.packed, own.start, own.stop, scaled),
             self.count,
-            step,
+            8 * _PAIRS // self.count,
             self.workers,
-        )[rows]
+        )
 
 
 def matrix_bytes(count: int) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from magtense_cyl.constants import MU0, Array
+from magtense_cyl.engine.cells import kernels
 
 _ROUNDING = 1e-12
 _ROUNDING_OF_B = 5e-3
@@ -23,13 +24,8 @@ class Cubics(NamedTuple):
 
     def evaluate(self, h: Array) -> tuple[Array, Array]:
         """M and dM/dH at field strengths h >= 0."""
-        within = np.minimum(h, self.knots[-1])
-        k = np.searchsorted(self.knots[1:-1], within, side="right")
-        width = self.knots[k + 1] - self.knots[k]
-        t = (within - self.knots[k]) / width
-        a, b, c, d = self.coefficients[:, k]
-        slope = (b + t * (2 * c + 3 * t * d)) / width
-        return a + t * (b + t * (c + t * d)), np.where(h > within, 0, slope)
+        M, slope = kernels().curve(*self, np.ravel(h))
+        return M.reshape(np.shape(h)), slope.reshape(np.shape(h))
 
 
 _Cubics = Cubics

@@ -1,12 +1,12 @@
 """Lists of faces, their measures, and rules over them."""
 
-import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from magtense_cyl.constants import Array, Indices
+from magtense_cyl.engine.cells import kernels
 from magtense_cyl.physics.forces.quadrature import gauss_rule
 
 AIR = -1
@@ -42,17 +42,7 @@ class Measures(NamedTuple):
 
 def measure(corners: Array, ring: bool) -> Measures:
     """Those of faces as `engine.faces.Faces` takes them."""
-    a, b, c, d = corners.swapaxes(0, 1)
-    if ring:
-        vector, radii = (b - a)[:, ::-1] * (1, 0, -1), a[:, :1] + b[:, :1]
-        centre = (a + b + (a * a[:, :1] + b * b[:, :1]) / np.where(radii > 0, radii, 1)) / 3
-        length = np.sqrt((vector**2).sum(axis=1))
-        return Measures(math.pi * radii[:, 0] * length, vector / (length[:, None] + 1e-300), centre)
-    vector, first = np.cross(c - a, d - b), np.cross(b - a, c - b)
-    double = np.sqrt((vector**2).sum(axis=1)) + 1e-300
-    normal = vector / double[:, None]
-    share = ((first * normal).sum(axis=1) / double).clip(0, 1)[:, None]
-    return Measures(double / 2, normal, (a + c + share * b + (1 - share) * d) / 3)
+    return Measures(*kernels().measure(ring, corners))
 
 
 def totals(labels: Indices, values: Array) -> Array:

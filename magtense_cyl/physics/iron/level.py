@@ -14,7 +14,7 @@ from magtense_cyl.physics.iron.layout import Places
 from magtense_cyl.physics.iron.mesh import Mesh
 from magtense_cyl.physics.iron.problem import Problem
 from magtense_cyl.physics.iron.regions import Layer
-from magtense_cyl.physics.iron.system import Field, System
+from magtense_cyl.physics.iron.system import Field, Solver, System
 from magtense_cyl.tiles.axes import length
 
 
@@ -59,7 +59,7 @@ class Work(NamedTuple):
 
     system: System
     field: Field
-    solver: newton.Solver
+    solver: Solver
 
 
 def quadrature_tolerance(rtol: float) -> float:
@@ -70,8 +70,8 @@ def quadrature_tolerance(rtol: float) -> float:
 def cell_means(system: System, vectors: Array) -> Array:
     """Those of vectors on the sides."""
     mesh = system.mesh
-    firsts = np.searchsorted(mesh.side_cell, np.arange(len(mesh.volume)))
-    return np.add.reduceat(system.volume[:, None] * vectors, firsts) / mesh.volume[:, None]
+    sums = np.add.reduceat(system.volume[:, None] * vectors, mesh.first_side[:-1])
+    return sums / mesh.volume[:, None]
 
 
 def _guess(mesh: Mesh, previous: Level | None) -> Array:

@@ -6,13 +6,17 @@ import numpy as np
 
 from magtense_cyl.constants import Array
 from magtense_cyl.physics.iron.drive import Drive
-from magtense_cyl.physics.iron.system import Field, System
+from magtense_cyl.physics.iron.system import Field, Solver, System
 from magtense_cyl.physics.iteration.materials import Materials, times
-
-Solver = Callable[[Array, Drive, float, Field | None], Field]
 
 _MOST_STEPS = 60
 _MISS = 0.03  # of rtol
+
+
+def _tangent(laws: Materials, H: Array, M: Array) -> Array:
+    """Made symmetric, as it is at the solution anyway."""
+    X = laws.tangent(H, M)
+    return (X + X.swapaxes(1, 2)) / 2 if laws.curves else X
 
 
 def settle(
@@ -26,7 +30,7 @@ def settle(
     """From a guess of H and M on each side: the field, the solver about it, and its success."""
     (H, M), volume, field = start, system.volume, None
     part = system.mesh.part[system.mesh.side_cell]
-    solver = system.solver(X := laws.tangent(H, M))
+    solver = system.solver(X := _tangent(laws, H, M))
     for _ in range(_MOST_STEPS):
         # A step need be no more exact than the linearization that it comes from.
         tolerance = 1e-3 * rtol if not laws.curves else 1e-3 if field is None else 1e-2
@@ -47,5 +51,5 @@ def settle(
             new = Field(H, M, potential, seed, new.miss)
         field, H, M = new, new.H, new.M
         if laws.curves:
-            solver = system.solver(X := laws.tangent(H, M))
+            solver = system.solver(X := _tangent(laws, H, M))
     return new, solver, False

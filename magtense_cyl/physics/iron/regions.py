@@ -14,7 +14,7 @@ from magtense_cyl.constants import Array, Indices
 from magtense_cyl.engine.faces import Faces
 from magtense_cyl.physics.iron.drive import Drive
 from magtense_cyl.physics.iron.faces import AIR
-from magtense_cyl.physics.iron.krylov import gmres, inverse_root
+from magtense_cyl.physics.iron.krylov import gmres
 from magtense_cyl.physics.iron.layout import groups
 from magtense_cyl.physics.iron.mesh import Mesh
 from magtense_cyl.physics.iron.system import System
@@ -68,14 +68,14 @@ def find_regions(mesh: Mesh, tolerance: float) -> tuple[list[Array], Indices]:
 def wall_layer(system: System, walls: Indices, potential: Array, rtol: float) -> Array | None:
     """The charges on some faces, none in all, that have this potential there up to a constant."""
     faces, P = system.mesh.faces, system.P.among(walls)
-    root = inverse_root(P, faces.centre[walls], faces.area[walls])
+    root = P.inverse_root(faces.area[walls])
 
     def charge_for(values: Array) -> tuple[Array, bool]:
-        b = root @ values
+        b = root(values)
         seed, done = gmres(
-            lambda x: root @ P(root.T @ x), b, 1e-3 * rtol * float(np.linalg.norm(b))
+            lambda x: root(P(root.transposed(x))), b, 1e-3 * rtol * float(np.linalg.norm(b))
         )
-        return root.T @ seed, done
+        return root.transposed(seed), done
 
     (own, done), (level, too) = map(charge_for, (potential - potential.mean(), np.ones(len(walls))))
     return own - level * (own.sum() / level.sum()) if done and too else None

@@ -1,22 +1,24 @@
 """The field equations on one mesh, for a linear law at each side.
 
-The unknowns are the mean potentials of the faces and of the cells. Each side has a pyramid of its
-cell, in which H and M are uniform. B is free of divergence within the parts, and on their skin the
-potential is that of the sources and of the skin's charges.
+The unknowns are the mean potentials of the faces. Each side has a pyramid of its cell, in which H
+and M are uniform. B is free of divergence within the parts, and on their skin the potential is that
+of the sources and of the skin's charges.
 """
 
+import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from magtense_cyl.constants import Array
+from magtense_cyl.engine.cells import Elements, Numbers, kernels
 from magtense_cyl.engine.faces import Faces
 from magtense_cyl.physics.iron.drive import Drive
-from magtense_cyl.physics.iron.factors import dissection, factorize
-from magtense_cyl.physics.iron.krylov import gmres, inverse_root
+from magtense_cyl.physics.iron.faces import totals
+from magtense_cyl.physics.iron.krylov import gmres
 from magtense_cyl.physics.iron.mesh import Mesh
-from magtense_cyl.physics.iteration.materials import Mask, times
+from magtense_cyl.physics.iteration.materials import Mask
 
 _FAINT = 1e-7
 """Charges so much weaker than the strongest part's are lost in rounding anyway."""
@@ -36,122 +38,108 @@ class Field(NamedTuple):
     """The largest residual of a part, relative to the potential of its own charges."""
 
 
-def _gradient(mesh: Mesh) -> tuple[Any, Array]:
-    """The matrix from the rises along the sides to each pyramid's gradient, and their volumes.
+Solver = Callable[[Array, Drive, float, Field | None], Field]
+"""Solves for M = M0 + X H, given M0, a drive, a tolerance and a guess."""
 
-    The gradient is the cell's mean one, plus a multiple of what that misses at the pyramid's face.
-    The multiple gives a box the energy of the divergence-free fields that vary linearly.
-    """
-    from scipy.sparse import csr_array
 
-    cell, area = mesh.side_cell, mesh.faces.area[mesh.side_face]
-    counts, pyramids = np.bincount(cell), area * mesh.side_depth
-    share = np.bincount(cell, pyramids) / mesh.volume
-    mean = mesh.side_normal * (area / mesh.volume[cell])[:, None]
-    lean = mesh.side_normal * (np.sqrt(3 * share)[cell] / mesh.side_depth)[:, None]
-    widths = counts[cell]
-    starts = np.cumsum(widths) - widths
-    i = np.repeat(np.arange(len(cell)), widths)
-    j = np.arange(len(i)) + ((np.cumsum(counts) - counts)[cell] - starts)[i]
-    values = mean.T.take(j, axis=1)
-    missed = (i == j) - (values * mesh.side_arm.T.take(i, axis=1)).sum(axis=0)
-    values += lean.T.take(i, axis=1) * missed
-    # Rounding leaves dust where a box has zeros, which would treble the work.
-    values[np.abs(values) < 1e-13 * np.abs(values).max(axis=0)] = 0
-    ends = np.concatenate([k * len(i) + starts for k in range(3)] + [[3 * len(i)]])
-    matrix = csr_array((values.ravel(), np.tile(j, 3), ends), (3 * len(cell), len(cell)))
-    matrix.eliminate_zeros()
-    return matrix, pyramids / share[cell]
+def _dissection(mesh: Mesh) -> tuple[Numbers, Numbers]:
+    """The tree in which the mesh is halved again and again: its parents, and each cell's leaf."""
+    keys = np.empty((len(mesh.volume), 6))
+    keys[:, 3:] = mesh.centre / (np.ptp(mesh.centre) or 1)
+    for (a, b, c), first, last in zip(mesh.cuts, mesh.first, mesh.first[1:], strict=False):
+        own = keys[first:last].reshape(len(a.cells), len(b.cells), len(c.cells), 6)
+        own[..., 0], own[..., 1], own[..., 2] = a.cells[:, None, None], b.cells[:, None], c.cells
+    beyond = (mesh.cells[:, 0] + mesh.cells[:, 1])[mesh.side_face] - mesh.side_cell
+    count, parents, leaves = kernels().tree(keys, mesh.first_side, beyond)
+    return parents[:count], leaves
 
 
 class System:
-    """What stays the same for all laws. Sparse operators take vectors as x, y and z in turn."""
+    """What stays the same for all laws."""
 
     def __init__(self, mesh: Mesh, uneven: Mask, tolerance: float, workers: int) -> None:
         """`uneven` marks the cells that may hold a charge: all but linear isotropic ones."""
-        from scipy.sparse import csr_array
-
-        self.mesh, skin, faces = mesh, mesh.skin, len(mesh.corners)
-        sides, self.size = len(mesh.side_face), faces + len(mesh.volume)
-        self._of_rises, self.volume = _gradient(mesh)
-        ends = np.column_stack([mesh.side_face, faces + mesh.side_cell]).ravel()
-        rises = np.tile([1.0, -1.0], sides), ends, np.arange(0, 2 * sides + 1, 2)
-        self._gradient = self._of_rises @ csr_array(rises, (sides, self.size))
-        self._outflow = self._gradient.T.tocsr()
-        self._outflow.data *= np.tile(self.volume, 3)[self._outflow.indices]
-        air = self._outflow @ self._gradient
+        self.mesh, skin, first = mesh, mesh.skin, mesh.first_side.astype(np.int32)
+        area, self._face = mesh.faces.area[mesh.side_face], mesh.side_face.astype(np.int32)
+        table = kernels().side_table(first, mesh.volume, area, mesh.side_normal, mesh.side_arm)
+        self._cells, self.volume = (first, table), table[:, -1].copy()
+        self._air, self._nothing = np.zeros((len(area), 3, 3)), np.zeros(len(mesh.corners))
 
         self.P = Faces(mesh.corners[:skin], mesh.ring, workers).potentials(tolerance)
-        self.root = inverse_root(self.P, mesh.faces.centre[:skin], mesh.faces.area[:skin])
-        self._diagonal = self.P.entries(*[np.arange(skin)] * 2)
-        self._part = mesh.part[mesh.cells[:skin, 0]]
-        self._root_T = self.root.T.tocsr()
-        ground = self._root_T @ self.root
-        ground.resize(self.size, self.size)
-        self._grounded, self._rank = air + ground, dissection(mesh, ground)
+        self._root = columns, weights = self.P.inverse_root(mesh.faces.area[:skin])
+        self._diagonal, self._part = self.P.diagonal(), mesh.part[mesh.cells[:skin, 0]]
 
-        within = np.append(uneven[mesh.cells[:, 0]], uneven)
-        self._inner = np.flatnonzero(within[skin:]) + skin
-        if len(self._inner):
-            rank = None if self._rank is None else self._rank[self._inner]
-            self._inner_rows = air[self._inner]
-            self._inner_solve = factorize(self._inner_rows[:, self._inner], rank)
-            self._to_skin = air[:skin][:, self._inner]
+        # Each cell is an element, and so is each row of the root, which ties the skin to a ground.
+        self._entries = int(((first[1:] - first[:-1]) ** 2).sum())
+        self._ground = (weights[:, :, None] * weights[:, None]).ravel()
+        rows = len(area) + columns.shape[1] * np.arange(1, skin + 1, dtype=np.int32)
+        elements = Elements(len(mesh.corners), np.append(first, rows), np.append(self._face, columns))
+        parents, leaves = _dissection(mesh)
+        self._invert = elements.inverter(parents, np.append(leaves, leaves[mesh.cells[:skin, 0]]))
+        air = self._values(self._air)
+        self._grounded, self._uneven, self._inner_solve = elements.product(air), uneven, None
+        if uneven.any():
+            inner = np.where(uneven[mesh.side_cell] & (self._face >= skin), self._face, np.int32(-1))
+            self._inner_solve = Elements(elements.size, first, inner).inverter(parents, leaves)(air)
 
-    def _flux(self, vectors: Array) -> Array:
-        return self._outflow @ vectors.T.ravel()
+    def _values(self, X: Array) -> Array:
+        return np.append(kernels().matrices(*self._cells, X, self._entries), self._ground)
 
-    def _slope(self, potential: Array) -> Array:
-        return (self._gradient @ potential).reshape(3, -1).T
+    def _fields(self, X: Array, M0: Array, jumps: Array, potential: Array) -> tuple[Array, Array]:
+        return kernels().fields(*self._cells, self._face, X, M0, jumps, potential)
+
+    def _flux(self, X: Array, M0: Array, jumps: Array) -> Array:
+        """That of B/mu0 into each face, if all have the potential 0."""
+        B = np.add(*self._fields(X, M0, jumps, self._nothing))
+        return totals(self.mesh.side_face, kernels().outflows(*self._cells, B))
 
     def charges(self, field: Field) -> tuple[Array, Array]:
         """Each side's charge, with those within a part swept to its skin; and the H thus lost.
 
         Outside a part, the swept charges have the field of the true ones.
         """
-        own = np.zeros(self.size)
-        if len(self._inner):
-            own[self._inner] = self._inner_solve(self._flux(field.M)[self._inner])
-        lost = -self._slope(own)
-        return self._of_rises.T @ (self.volume[:, None] * (field.M + lost)).T.ravel(), lost
+        lost = np.zeros_like(field.M)
+        if self._inner_solve:
+            given = self._air, field.M * self._uneven[self.mesh.side_cell, None], 0 * self.volume
+            lost = self._fields(*given, self._inner_solve(self._flux(*given)))[0]
+        return kernels().outflows(*self._cells, field.M + lost), lost
 
-    def solver(self, X: Array) -> Callable[[Array, Drive, float, Field | None], Field]:
-        """The function that solves for M = M0 + X H, given M0, a drive, a tolerance and a guess."""
-        from scipy.sparse import csr_array
+    def solver(self, X: Array) -> Solver:
+        """That for these susceptibilities, which are symmetric."""
+        skin, size, root = self.mesh.skin, len(self._nothing), self._root
+        inverse = self._invert(self._values(X))
 
-        skin, sides = self.mesh.skin, len(X)
-        columns = np.tile((np.arange(sides)[:, None] + sides * np.arange(3)).ravel(), 3)
-        entries = X.swapaxes(0, 1).flatten(), columns, np.arange(0, 9 * sides + 1, 3)
-        law = csr_array(entries, (3 * sides, 3 * sides))
-        law.eliminate_zeros()
-        response = self._outflow @ (law @ self._gradient)
-        inverse = factorize(response + self._grounded, self._rank)
-        on_skin = response[:skin]
+        def respond(of_B: Array, of_H: Array) -> tuple[Array, Array]:
+            """The potential and the skin's charges: the flux of B less that of a field in air."""
+            potential = inverse(of_B)
+            charge = self._grounded(potential) - of_H
+            if self._inner_solve:
+                charge -= self._grounded(self._inner_solve(charge))
+            return potential, charge[:skin]
+
+        def mismatch(seed: Array) -> Array:
+            """Ties the skin to a ground that the seed sets, and compares its potentials."""
+            push = root.transposed(seed, size)
+            potential, charge = respond(push, push)
+            return root(potential[:skin] - self.P(charge))
 
         def solve(M0: Array, drive: Drive, tolerance: float, guess: Field | None) -> Field:
-            H0 = -(self._of_rises @ drive.jumps).reshape(3, -1).T
-            potential, charge = np.zeros(self.size), np.zeros(skin)
-            of_H, of_M = self._flux(H0), self._flux(M0 + times(X, H0))
+            of_B = self._flux(X, M0, drive.jumps)
+            of_H = self._flux(self._air, 0 * M0, drive.jumps) if drive.jumps.any() else 0
 
-            def mismatch(seed: Array, driven: bool = False) -> Array:
-                """Ties the skin to a ground that the seed sets, and compares its potentials."""
-                nonlocal potential, charge
-                right = of_H + of_M if driven else np.zeros(self.size)
-                right[:skin] += self._root_T @ seed
-                potential = inverse(right)
-                charge = driven * of_M[:skin] - on_skin @ potential
-                if len(self._inner):
-                    inner = driven * of_H[self._inner] - self._inner_rows @ potential
-                    charge += self._to_skin @ self._inner_solve(inner)
-                return self.root @ (potential[:skin] - driven * drive.potential - self.P(charge))
+            def driven(seed: Array) -> tuple[Array, Array, Array]:
+                push = root.transposed(seed, size)
+                potential, charge = respond(push + of_B, push + of_H)
+                return root(potential[:skin] - drive.potential - self.P(charge)), potential, charge
 
             seed = np.zeros(skin) if guess is None else guess.seed
-            first = mismatch(seed, True)
-            seed = seed + gmres(mismatch, -first, tolerance * float(np.linalg.norm(first)))[0]
-            left = np.bincount(self._part, mismatch(seed, True) ** 2)
+            first = driven(seed)[0]
+            seed = seed + gmres(mismatch, -first, tolerance * math.sqrt(first @ first))[0]
+            residual, potential, charge = driven(seed)
+            left = np.bincount(self._part, residual**2)
             own = np.bincount(self._part, charge**2 * self._diagonal)
-            miss = np.sqrt((left / (own + _FAINT**2 * own.max() + 1e-300)).max())
-            H = H0 - self._slope(potential)
-            return Field(H, M0 + times(X, H), potential[:skin], seed, float(miss))
+            miss = math.sqrt((left / (own + _FAINT**2 * own.max() + 1e-300)).max())
+            H, M = self._fields(X, M0, drive.jumps, potential)
+            return Field(H, M, potential[:skin], seed, miss)
 
         return solve

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from magtense_cyl.constants import Array, MagnetType
+from magtense_cyl.engine.cells import kernels
 from magtense_cyl.errors import TileError, warn
 from magtense_cyl.physics import carried
 from magtense_cyl.physics.curves import Cubics, Curve
@@ -96,30 +97,16 @@ class Materials:
 
     def magnetization(self, H: Array) -> Array:
         """M of each tile in the total field H."""
-        M = self.remanence + times(self.susceptibility, H)
+        M = np.add(self.remanence, times(self.susceptibility, H), order="C")
         for number, curve in self.curves.items():
-            rows = self.curve_index == number
-            M[rows] = _response(curve, length(H[rows]))[1][:, None] * H[rows]
+            kernels().magnetization(*curve, number, self.curve_index, H, M)
         return M
 
     def tangent(self, H: Array, M: Array) -> Array:
-        """The matrices dM/dH for a Newton step from the iterate (H, M).
-
-        Along a saturated tile's field the true slope is near zero, and a step that trusts it
-        overshoots. As in primal-dual methods for total variation, the slope is trusted only as
-        far as the iterate's M already agrees with H; otherwise the secant is used. At the
-        solution this is the exact derivative.
-        """
+        """The matrices dM/dH for a Newton step from the iterate (H, M); see `curves.f90`."""
         X = self.susceptibility.copy()
         for number, curve in self.curves.items():
-            rows = self.curve_index == number
-            h = length(H[rows])
-            F, secant, slope = _response(curve, h)
-            along_H = _divided(H[rows], h)
-            along_M = _divided(M[rows], np.maximum(F, length(M[rows])))
-            along_M = np.where((slope > secant)[:, None], along_H, along_M)
-            bend = (slope - secant)[:, None, None] * along_M[:, :, None] * along_H[:, None, :]
-            X[rows] = secant[:, None, None] * np.eye(3) + bend
+            kernels().tangent(*curve, number, self.curve_index, H, M, X)
         return X
 
     def line_search(
@@ -131,10 +118,10 @@ class Materials:
     ) -> float:
         """The fraction of a step in (H, M) where the energy is least, unless all of it will do."""
         (H, M), (dH, dM) = start, step
+        weighted = weights[:, None] * dH
 
         def slope(t: float) -> float:
-            miss = self.magnetization(H + t * dH) - M - t * dM
-            return float(weights @ (dH * miss).sum(axis=1))
+            return float(np.vdot(weighted, self.magnetization(H + t * dH) - M - t * dM))
 
         # There is an energy only as far as the equations are symmetric, so it may start out uphill.
         first = slope(0)
@@ -144,16 +131,6 @@ class Materials:
         for halving in range(2, 2 + halvings):
             t += 0.5**halving * (-1 if slope(t) > 0 else 1)
         return t
-
-
-def _divided(vectors: Array, lengths: Array) -> Array:
-    return vectors / np.where(lengths > 0, lengths, 1)[:, None]
-
-
-def _response(curve: Cubics, h: Array) -> tuple[Array, Array, Array]:
-    """M, M/H and dM/dH."""
-    F, slope = curve.evaluate(h)
-    return F, np.divide(F, h, out=slope.copy(), where=h > 0), slope
 
 
 def _refuse(tiles: Tiles, name: str, bad: Mask, reason: str) -> None:

@@ -128,8 +128,7 @@ def test_each_instruction_set_gives_the_capacitance_of_a_cube(each_instruction_s
     x, y = np.broadcast_arrays(u[:, None], np.roll(v, 1, axis=-1)[None])
     sides = [np.roll(np.stack([x, y, 0 * x + z], -1), k, -1) for z in (0, 1) for k in range(3)]
     P = faces.Faces(np.reshape(sides, (-1, 4, 3)), False).potentials(1e-5)
-    rows = np.arange(P.count)
-    charge = np.linalg.solve(P.entries(rows[:, None], rows), np.ones(P.count))
+    charge = np.linalg.solve([P(unit) for unit in np.eye(P.count)], np.ones(P.count))
     assert_allclose(P(charge), 1, rtol=1e-12)
     assert charge.sum() / (4 * np.pi) == pytest.approx(0.6606785, rel=2e-4)
 
