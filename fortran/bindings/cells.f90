@@ -9,10 +9,11 @@ module cell_bindings
    use fronts, only: plan_fronts
    use grid, only: measure_face, mesh_block
    use pyramids, only: describe_pyramids, cell_matrices, cell_fields, cell_outflows, table_rows
+   use recovery, only: interpolate
    implicit none (type, external)
    private
    public :: measure, block_mesh, side_table, matrices, fields, outflows, tree, analyse, factor, &
-             solve, multiply, gmres_step, curve, magnetization, tangent
+             solve, multiply, gmres_step, curve, magnetization, tangent, recover, apply_each
 
 contains
 
@@ -144,11 +145,31 @@ contains
       call magnetize(knots, cubics, number, law, h, mag)
    end subroutine magnetization
 
-   subroutine tangent(m, knots, cubics, number, n, law, h, mag, x) bind(c)
-      integer(c_int), intent(in) :: m, number, n, law(n)
+   subroutine tangent(m, knots, cubics, number, n, law, symmetric, h, mag, x) bind(c)
+      integer(c_int), intent(in) :: m, number, n, law(n), symmetric
       real(c_double), intent(in) :: knots(m), cubics(m - 1, 4), h(3, n), mag(3, n)
       real(c_double), intent(inout) :: x(3, 3, n)
 
-      call linearize(knots, cubics, number, law, h, mag, x)
+      call linearize(knots, cubics, number, law, symmetric /= 0, h, mag, x)
    end subroutine tangent
+
+   subroutine recover(degree, powers, na, a, nb, b, nc, c, k, means, n, points, values) bind(c)
+      integer(c_int), intent(in) :: degree, powers(3), na, nb, nc, k, n
+      real(c_double), intent(in) :: a(na), b(nb), c(nc), means(k, nc - 1, nb - 1, na - 1)
+      real(c_double), intent(in) :: points(3, n)
+      real(c_double), intent(out) :: values(k, n)
+
+      call interpolate(degree, powers, a, b, c, means, points, values)
+   end subroutine recover
+
+   subroutine apply_each(n, x, v, products) bind(c)
+      integer(c_int), intent(in) :: n
+      real(c_double), intent(in) :: x(3, 3, n), v(3, n)
+      real(c_double), intent(out) :: products(3, n)
+      integer :: i
+
+      do i = 1, n
+         products(:, i) = x(1, :, i)*v(1, i) + x(2, :, i)*v(2, i) + x(3, :, i)*v(3, i)
+      end do
+   end subroutine apply_each
 end module cell_bindings

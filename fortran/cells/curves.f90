@@ -64,9 +64,10 @@ contains
    !> Along a saturated field the true slope is near zero, and a step that trusts it overshoots. As
    !> in primal-dual methods for total variation, the slope is trusted only as far as M already
    !> agrees with H; otherwise the secant is used. At the solution this is the exact derivative.
-   pure subroutine linearize(knots, cubics, number, law, h, m, x)
+   pure subroutine linearize(knots, cubics, number, law, symmetric, h, m, x)
       real(wp), intent(in), contiguous :: knots(:), cubics(:, :)
       integer, intent(in) :: number, law(:)
+      logical, intent(in) :: symmetric  !! whether to take the mean of each and its transpose
       real(wp), intent(in) :: h(3, size(law)), m(3, size(law))
       real(wp), intent(inout) :: x(3, 3, size(law))
       real(wp) :: strength, value, slope, secant, along_h(3), along_m(3)
@@ -84,6 +85,7 @@ contains
          if (slope > secant) along_m = along_h
          do j = 1, 3
             x(:, j, i) = (slope - secant)*along_m(j)*along_h
+            if (symmetric) x(:, j, i) = (x(:, j, i) + (slope - secant)*along_h(j)*along_m)/2
             x(j, j, i) = x(j, j, i) + secant
          end do
       end do

@@ -121,8 +121,9 @@ class Faces:
         """The faces that an index selects."""
         return replace(self, corners=self.corners[rows])
 
-    def _step(self) -> int:
-        return max(_PAIRS // (len(self.corners) * (8 if self.ring else 1)), 64)
+    def _step(self, pairs: int) -> int:
+        """The faces or points in a block of work. Each block measures all faces anew."""
+        return max(pairs // (len(self.corners) * (8 if self.ring else 1)), 256)
 
     def potentials(self, tolerance: float) -> Potentials:
         """Their matrix, each entry to about a relative tolerance."""
@@ -135,7 +136,7 @@ class Faces:
             kernels.potentials(self.ring, self.corners.T, *span, tolerance, unit, matrix)
             return 0
 
-        _summed(fill, n, self._step(), self.workers)
+        _summed(fill, n, self._step(_PAIRS), self.workers)
         return Potentials(matrix, unit, n, self.workers)
 
     def loads(self, charge: Array, group: Indices, tolerance: float) -> tuple[Array, Array]:
@@ -149,14 +150,14 @@ class Faces:
             span = rows.start, rows.stop
             return _kernels().loads(self.ring, self.corners.T, *span, tolerance, labels, charge).T
 
-        both = _summed(part, len(charge), self._step(), self.workers)
+        both = _summed(part, len(charge), self._step(_PAIRS), self.workers)
         return both[:, :3], both[:, 3:]
 
     def _at(self, points: Array, charge: Array, winding: bool) -> Array:
         result = np.zeros((len(points), 4))
         if len(charge) and len(points):
             settings = self.ring, self.corners.T, _AT_POINTS, winding, charge
-            step = 4 * self._step()
+            step = self._step(4 * _PAIRS)
             run_on_threads(
                 slices(len(points), step),
                 lambda rows: _kernels().at_points(*settings, points[rows]),
@@ -183,4 +184,4 @@ class Faces:
 
         if not len(points):
             return np.zeros(len(self.corners))
-        return _summed(part, len(points), 4 * self._step(), self.workers)
+        return _summed(part, len(points), self._step(4 * _PAIRS), self.workers)

@@ -41,6 +41,7 @@ class Block(ABC):
 
     kinds: ClassVar[tuple[str, str, str]]
     powers: ClassVar[tuple[int, int, int]] = 0, 0, 0
+    """Of each coordinate, in the element of volume; -1 stands for its sine."""
 
     @abstractmethod
     def _local(self, a: Array, b: Array, c: Array) -> tuple[Array, Array, Array]: ...
@@ -58,12 +59,15 @@ class Block(ABC):
 
     def placed(self, rotation: Array, offset: Array) -> Self:
         """The block turned about the origin and then moved."""
-        return replace(self, origin=offset + rotation @ self.origin, frame=rotation @ self.frame)
+        moved = replace(self, origin=offset + rotation @ self.origin, frame=rotation @ self.frame)
+        vars(moved).update((k, v) for k, v in vars(self).items() if k in ("lengths", "walls"))
+        return moved
 
     def grid(self, *shares: Array) -> Array:
         """The points at shares of each coordinate's range, (i, j, k, 3)."""
         spans = zip(self.low, self.high, shares, strict=True)
-        return self.points(*np.ix_(*(low + (high - low) * share for low, high, share in spans)))
+        a, b, c = (low + (high - low) * share for low, high, share in spans)
+        return self.points(a[:, None, None], b[:, None], c)
 
     def nearest(self, points: Array) -> tuple[Array, Array]:
         """The coordinates of about the nearest point of the block, and the distance to it."""
@@ -75,10 +79,6 @@ class Block(ABC):
         beyond = np.stack([coordinates - self.low, self.high - coordinates], axis=-1)
         beyond *= (self.lengths / (self.high - self.low))[:, None]
         return np.where(self.walls, beyond, np.inf)
-
-    def density(self, axis: int, at: Array) -> Array:
-        """The factor of the element of volume that depends on one coordinate."""
-        return at ** self.powers[axis]
 
     @cached_property
     def walls(self) -> NDArray[np.bool_]:
@@ -98,15 +98,17 @@ class Block(ABC):
     @cached_property
     def lengths(self) -> Array:
         """Those of the longest line along each coordinate."""
-        steps = (np.linalg.norm(np.diff(self.samples, axis=k), axis=-1) for k in range(3))
-        return np.array([step.sum(axis=k).max() for k, step in enumerate(steps)])
+        lines = (self.samples.swapaxes(0, k) for k in range(3))
+        steps = (np.sqrt((line[1:] - line[:-1]) ** 2 @ np.ones(3)) for line in lines)
+        return np.array([step.sum(axis=0).max() for step in steps])
 
     @cached_property
     def bounds(self) -> Array:
         """The lowest and the highest corner of a box that holds it."""
-        points = self.samples.reshape(-1, 3)
-        bulge = 0.02 * np.ptp(points, axis=0) * (ANGULAR in self.kinds)
-        return np.array([points.min(axis=0) - bulge, points.max(axis=0) + bulge])
+        points = self.samples.reshape(-1, 3).T.copy()
+        low, high = points.min(axis=1), points.max(axis=1)
+        bulge = (high - low) * (0.02 * (ANGULAR in self.kinds))
+        return np.array([low - bulge, high + bulge])
 
 
 class Box(Block):
@@ -253,15 +255,12 @@ class Spire(Ring):
 class Ball(Ring):
     """The unit sphere, which its frame stretches: the radius, theta, and the angle from -z."""
 
-    kinds, powers = (FREE, ANGULAR, POLAR), (2, 0, 0)
+    kinds, powers = (FREE, ANGULAR, POLAR), (2, 0, -1)
 
     @classmethod
     def of(cls, semi_axes: Array) -> Self:
         """The ellipsoid with these semi-axes."""
         return cls(np.zeros(3), np.array([1, math.tau, math.pi]), frame=np.diag(semi_axes))
-
-    def density(self, axis: int, at: Array) -> Array:
-        return np.sin(at) if axis == 2 else super().density(axis, at)
 
     @cached_property
     def walls(self) -> NDArray[np.bool_]:

@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from magtense_cyl.constants import Array, Indices
-from magtense_cyl.physics.iron.faces import AIR, FaceList, Measures
+from magtense_cyl.physics.iron.faces import AIR, FaceList, Measures, close_pairs, measure
 from magtense_cyl.physics.iron.layout import Layout
 
 Polygon = list[complex]
@@ -21,20 +21,18 @@ _NARROW = 0.15  # a gap, relative to the smaller face
 _FACING = -0.9995  # the cosine between normals
 
 
-def merge_twins(faces: FaceList, shapes: Measures, tolerance: float) -> FaceList:
+def merge_twins(faces: FaceList, ring: bool, tolerance: float) -> FaceList:
     """One face for each pair of outer faces that coincide."""
-    from scipy.spatial import KDTree
-
     outer = np.flatnonzero(faces.cells[:, 1] == AIR)
-    # Opposite normals make the same key.
-    keys = [
-        np.hstack([shapes.centre, sign * 100 * tolerance * shapes.normal])[outer]
-        for sign in (1, -1)
-    ]
-    distance, twin = KDTree(keys[0]).query(keys[1], distance_upper_bound=3 * tolerance)
-    own = np.flatnonzero(np.isfinite(distance))
-    own = own[(twin[twin[own]] == own) & (own < twin[own])]
-    own, twin = outer[own], outer[twin[own]]
+    _, normal, centre = measure(faces.corners.take(outer, 0), ring)
+    own, twin = np.sort(close_pairs(centre, 3 * tolerance), axis=0)
+    miss = np.hstack([centre[own] - centre[twin], 100 * tolerance * (normal[own] + normal[twin])])
+    order = (distance := np.hypot.reduce(miss, axis=1)).argsort()
+    pairs = outer[np.column_stack([own, twin])[order[distance[order] < 3 * tolerance]]]
+    # A face that is hardly larger than the tolerance may have several, and takes the nearest.
+    rank, nearest = np.arange(len(pairs))[:, None], np.full(len(faces.cells), len(pairs))
+    np.minimum.at(nearest, pairs, rank)
+    own, twin = pairs[(nearest[pairs] == rank).all(axis=1)].T
     apart = np.abs(faces.corners[own, :, None] - faces.corners[twin, None]).max(axis=-1)
     same = np.maximum(*(apart.min(axis=k).max(axis=1, initial=0) for k in (1, 2))) < 4 * tolerance
     own, twin = own[same], twin[same]

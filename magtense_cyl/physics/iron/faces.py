@@ -1,7 +1,8 @@
 """Lists of faces, their measures, and rules over them."""
 
+import itertools
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from magtense_cyl.physics.forces.quadrature import gauss_rule
 
 AIR = -1
 _REVERSED = [1, 0, 3, 2]
+_ONES = np.ones(3)
+_SKEW = np.sqrt([0.3, 0.17, 0.53])
+"""A direction along which few points of a mesh have the same place."""
 
 
 class FaceList(NamedTuple):
@@ -26,9 +30,9 @@ class FaceList(NamedTuple):
         """All the faces of at least one list."""
         return cls(*(np.concatenate(column) for column in zip(*lists, strict=True)))
 
-    def take(self, rows: Any) -> "FaceList":
-        """Those that an index selects."""
-        return FaceList(*(column[rows] for column in self))
+    def take(self, rows: Indices) -> "FaceList":
+        """Those with these numbers."""
+        return FaceList(*(column.take(rows, 0) for column in self))
 
 
 class Measures(NamedTuple):
@@ -50,9 +54,30 @@ def totals(labels: Indices, values: Array) -> Array:
     return np.asarray(np.bincount(labels, values), float)
 
 
+def dots(a: Array, b: Array) -> Array:
+    """The scalar products of vectors (..., 3), several times as fast as a sum along that axis."""
+    return (a * b) @ _ONES
+
+
+def close_pairs(points: Array, distance: float) -> Indices:
+    """All pairs of points within a very short distance of each other, as (2, pairs)."""
+    along = points @ _SKEW
+    order, found = along.argsort(), []
+    along, first = along[order], np.arange(len(points))
+    for shift in itertools.count(1):
+        first = first[: first.searchsorted(len(points) - shift)]
+        first = first[along[first + shift] - along[first] <= distance]
+        found.append([first, first + shift])
+        if not len(first):
+            break
+    pairs = order[np.concatenate(found, axis=1)]
+    apart = points.take(pairs[0], 0) - points.take(pairs[1], 0)
+    return pairs[:, dots(apart, apart) <= distance**2]
+
+
 def outward(corners: Array, signs: Array) -> Array:
     """The faces, turned over where their sign is negative."""
-    return np.where(signs[:, None, None] < 0, corners[:, _REVERSED], corners)
+    return np.where(signs[:, None, None] < 0, corners.take(_REVERSED, 1), corners)
 
 
 def gauss_nodes(corners: Array, ring: bool, order: int) -> tuple[Array, Array]:

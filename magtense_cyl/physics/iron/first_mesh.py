@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from magtense_cyl.constants import Array
+from magtense_cyl.constants import Array, Indices
 from magtense_cyl.physics.iron.layout import Cuts, Layout, Places
 from magtense_cyl.physics.iron.sampling import Probes
 from magtense_cyl.solids.blocks import ANGULAR, FREE, POLAR, Ball, Block
@@ -63,17 +63,21 @@ def _features(layout: Layout, points: Array) -> Iterator[Feature]:
                 yield point, max(width / 12, gaps.min()), _TIGHT
 
 
-def _too_long(block: Block, axis: int, cuts: Cuts, near: tuple[Array, ...], curved: bool) -> Array:
-    """For each cell along a coordinate, its length over what the features allow."""
+def _demands(block: Block, axis: int, near: tuple[Array, ...], curved: bool) -> tuple[Array, Array]:
+    """Along a coordinate: where each feature lies, and the length of cell that it allows there."""
     feet, distance, slack = near
     step = 1e-6 * (block.high - block.low) * np.eye(3)[axis]
     moved = block.points(*(feet + step).T) - block.points(*feet.T)
-    metres = np.linalg.norm(moved, axis=1) / step[axis]
-    at = cuts.at[:, None]
-    aside = metres * np.maximum(at[:-1] - feet[:, axis], feet[:, axis] - at[1:]).clip(0)
+    metres = np.linalg.norm(moved, axis=1) / step[axis] + 1e-100
     # Beside a curved face, the field also points along the normal of the nearest flat one.
-    room = np.hypot(distance * (np.minimum(slack, _TIGHT) if curved else slack), _LOOSE * aside)
-    return (metres * np.diff(at, axis=0) / room).max(axis=1)
+    return feet[:, axis], distance * (np.minimum(slack, _TIGHT) if curved else slack) / metres
+
+
+def _too_long(cuts: Cuts, feet: Array, allowed: Array) -> Indices:
+    """The cells that some feature does not allow."""
+    low, high = cuts.at[:-1, None], cuts.at[1:, None]
+    aside = np.maximum(np.maximum(low - feet, feet - high), 0)
+    return cuts.cells[(high - low > np.hypot(allowed, _LOOSE * aside)).any(axis=1)]
 
 
 def first(layout: Layout, points: Array, rtol: float, most: float) -> Places:
@@ -87,20 +91,23 @@ def first(layout: Layout, points: Array, rtol: float, most: float) -> Places:
     if not (features := list(_features(layout, points[:: len(points) // 500 + 1]))):
         return places
     where, detail, slack = map(np.array, zip(*features, strict=True))
-    near = {}
+    demands = {}
     for b in np.flatnonzero(problem.strong[problem.part]).tolist():
         feet, distance = problem.blocks[b].nearest(where)
-        near[b] = feet, np.maximum(distance, detail), slack
+        near = feet, np.maximum(distance, detail), slack
+        for axis in range(3):
+            if not layout.is_idle(k := layout.lanes[b, axis].track):
+                curved = layout.kinds[k] in (ANGULAR, POLAR)
+                demands[b, axis, k] = _demands(problem.blocks[b], axis, near, curved)
     for _ in range(12):
         long, cuts = [np.zeros(len(own) - 1, bool) for own in places], layout.cuts(places)
-        for (b, axis), lane in layout.lanes.items():
-            if b in near and not layout.is_idle(lane.track):
-                own, curved = cuts[b][axis], layout.kinds[lane.track] in (ANGULAR, POLAR)
-                excess = _too_long(problem.blocks[b], axis, own, near[b], curved)
-                long[lane.track][own.cells[excess > 1]] = True
+        for (b, axis, k), demand in demands.items():
+            long[k][_too_long(cuts[b][axis], *demand)] = True
+        if not any(rows.any() for rows in long):
+            break
         halved = zip(places, long, strict=True)
-        finer = [np.union1d(own, (own[:-1] + own[1:])[rows] / 2) for own, rows in halved]
-        if not any(map(np.any, long)) or layout.cell_count(finer) > 2 * most:
+        finer = [np.sort(np.append(own, (own[:-1] + own[1:])[rows] / 2)) for own, rows in halved]
+        if layout.cell_count(finer) > 2 * most:
             break
         places = finer
     return places

@@ -8,6 +8,7 @@ import numpy as np
 
 from magtense_cyl.constants import MU0, Array, Indices
 from magtense_cyl.engine.faces import Faces
+from magtense_cyl.physics.forces.ambient import cross
 from magtense_cyl.physics.iron import loads, symmetry
 from magtense_cyl.physics.iron.faces import totals
 from magtense_cyl.physics.iron.layout import groups
@@ -149,7 +150,7 @@ class LoadGoal:
         """Take in the next mesh."""
         found = loads.on_groups(self._problem, level, self._group, self._rtol)
         force, torque = found.value[: len(self._pivots)].swapaxes(0, 1)
-        self.value = np.stack([force, torque - np.cross(self._pivots, force)], axis=1)
+        self.value = np.stack([force, torque - cross(self._pivots.T, force.T).T], axis=1)
         self._history.append(np.hstack([force, self.value[:, 1] / self._reach[:, None]]))
         clamping = found.clamping[: len(force)]
         errors, self._direction = error_of(self._history, np.where(clamping > 0, 0.75, 0.67))
@@ -169,7 +170,7 @@ class LoadGoal:
         own = motion[label] - (motion.sum(axis=0) - motion[label]) / max(self._group.max(), 1)
         group = label.clip(0, len(weights) - 1)
         arms = (mesh.faces.centre[level.face] - self._pivots[group]) / self._reach[group, None]
-        shift = own[:, :3] + np.cross(own[:, 3:], arms)
+        shift = own[:, :3] + cross(own[:, 3:].T, arms.T).T
         potential = totals(level.face, MU0 * (shift * self._H).sum(axis=1))
         return Push(potential, np.zeros_like(mesh.centre))
 

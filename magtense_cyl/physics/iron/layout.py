@@ -57,7 +57,7 @@ def groups(count: int, first: Indices, second: Indices) -> Indices:
         np.minimum.at(labels, np.maximum(*pair), np.minimum(*pair))
         while (labels != (labels := labels[labels])).any():
             pass
-    return np.unique(labels, return_inverse=True)[1]
+    return (np.cumsum(labels == np.arange(count)) - 1)[labels]
 
 
 def _direction(block: Block, axis: int) -> Array:
@@ -119,9 +119,12 @@ class Layout:
             self.problem.blocks[b],
             self.problem.tolerance,
         )
-        coaxial = not (isinstance(one, Ball) or isinstance(other, Ball)) and all(
-            symmetry.on_axis(block, one.origin, symmetry.axis_of(one), tolerance)
-            for block in (one, other)
+        coaxial = not (isinstance(one, Ball) or isinstance(other, Ball)) and (
+            self.problem.ring
+            or all(
+                symmetry.on_axis(block, one.origin, symmetry.axis_of(one), tolerance)
+                for block in (one, other)
+            )
         )
         links, alike, shared = [], 0, 0
         cosines = np.abs(one.frame.T @ other.frame)
@@ -192,11 +195,12 @@ class Layout:
             values = np.sort(np.append(folded, start + math.tau))
         else:
             values = np.sort(folded := ends, axis=None)
-        breaks = values[np.diff(values, prepend=-np.inf) > slack]
+        breaks = values[np.append(True, values[1:] - values[:-1] > slack)]
         at = np.searchsorted(breaks, folded + slack / 1024, side="right") - 1
         count = len(breaks) - 1
         spans = (at[:, 1] - at[:, 0] - 1) % count + 1
-        sharp = np.isin(np.arange(count + 1), at[walls]) & (not isinstance(blocks[0][0], Ball))
+        sharp = np.zeros(count + 1, bool)
+        sharp[at[walls]] = not isinstance(blocks[0][0], Ball)
         sharp[-1] |= kind == ANGULAR and sharp[0]
 
         scales, steepest = np.full(count, np.inf), np.zeros(count)
@@ -240,28 +244,38 @@ class Layout:
 
     def cuts(self, places: Places) -> list[list[Cuts]]:
         """For each block, those along its three coordinates."""
-        positions = [track.positions(own) for track, own in zip(self.tracks, places, strict=True)]
-        bulges = [np.ones(len(own)) for own in places]
-        for k, kind in enumerate(self.kinds):
-            if kind in (ANGULAR, POLAR) and not (self.is_idle(k) or k in self.inscribed):
-                bulges[k] = self.tracks[k].bulges(places[k], positions[k])
-                if kind == POLAR:
-                    bulges[k][[0, -1]] = np.minimum(bulges[k][[0, -1]], self._headroom[k])
+        whole = [self._track_cuts(k, own) for k, own in enumerate(places)]
         result: list[list[Cuts]] = [[] for _ in self.problem.blocks]
         for (b, axis), (k, sign, shift, first, spans) in sorted(self.lanes.items()):
-            count, total = len(places[k]) - 1, len(self.tracks[k].scales)
-            turns, last = divmod(first + spans, total)
-            start, stop = np.searchsorted(places[k], (first, last))
-            laps, rows = np.divmod(np.arange(start, stop + turns * count + 1)[::sign], count)
-            at = sign * (positions[k][rows] + laps * np.ptp(self.tracks[k].breaks) - shift)
+            (positions, bulges, cells), starts = whole[k]
+            start, stop = starts[first], starts[first + spans]
+            at = (
+                positions[start : stop + 1] - shift
+                if sign > 0
+                else shift - positions[start : stop + 1]
+            )[::sign]
             block = self.problem.blocks[b]
-            low, high = block.low[axis], block.high[axis]
             if self.kinds[k] == ANGULAR:
-                at -= math.tau * np.rint((at[0] - low) / math.tau)
+                at -= math.tau * round((at[0] - block.low[axis]) / math.tau)
             else:
-                at[[0, -1]] = low, high
-            result[b].append(Cuts(at, bulges[k][rows], rows[:-1] if sign > 0 else rows[1:]))
+                at[0], at[-1] = block.low[axis], block.high[axis]
+            result[b].append(Cuts(at, bulges[start : stop + 1][::sign], cells[start:stop][::sign]))
         return result
+
+    def _track_cuts(self, k: int, places: Array) -> tuple[Cuts, list[int]]:
+        """Those of a whole track, twice round if it is angular, and the first of each span."""
+        track, kind, count = self.tracks[k], self.kinds[k], len(places) - 1
+        at = track.breaks if self.is_idle(k) else track.positions(places)
+        bulges, cells, starts = np.ones(count + 1), np.arange(count), track.starts(places).tolist()
+        if kind in (ANGULAR, POLAR) and not (self.is_idle(k) or k in self.inscribed):
+            bulges = track.bulges(places, at)
+            if kind == POLAR:
+                bulges[[0, -1]] = np.minimum(bulges[[0, -1]], self._headroom[k])
+        if kind != ANGULAR:
+            return Cuts(at, bulges, cells), starts
+        seconds = at[1:] + math.tau, bulges[1:], cells
+        twice = map(np.concatenate, zip((at, bulges, cells), seconds, strict=True))
+        return Cuts(*twice), starts + [count + start for start in starts[1:]]
 
     def cell_count(self, places: Places) -> int:
         """That of a mesh."""

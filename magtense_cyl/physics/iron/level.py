@@ -1,5 +1,6 @@
 """The solution on one mesh: what is kept of it, and how it is found."""
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -40,17 +41,16 @@ class Level(NamedTuple):
     def cells_by_block(self) -> list[Array]:
         """The rows of `cells` for each block."""
         counts = [math.prod(len(at) - 1 for at in cuts) for cuts in self.cuts]
-        return np.split(self.cells, np.cumsum(counts)[:-1])
+        ends = itertools.accumulate(counts, initial=0)
+        return [self.cells[start:end] for start, end in itertools.pairwise(ends)]
 
     def typical_H(self, problem: Problem) -> Array:
         """For each tile, the H that a tenth of its cells exceed, as the first part of a vector."""
         counts = [len(own) for own in self.cells_by_block()]
-        tile, strength = np.repeat(problem.parent[problem.part], counts), length(self.cells[:, 0])
-        H = np.zeros_like(problem.tile_laws.remanence)
-        for i in set(tile.tolist()):
-            H[i, 0] = (
-                np.quantile(strength[tile == i], 0.9) if problem.tile_laws.curve_index[i] else 0
-            )
+        tile, H = np.repeat(problem.parent[problem.part], counts), 0 * problem.tile_laws.remanence
+        for i in set(tile[problem.tile_laws.curve_index[tile] > 0].tolist()):
+            strength = np.sort(length(self.cells[tile == i, 0]))
+            H[i, 0] = strength[9 * len(strength) // 10]
         return H
 
 
@@ -80,10 +80,10 @@ def _guess(mesh: Mesh, previous: Level | None) -> Array:
         return np.zeros((len(mesh.volume), 2, 3))
     found = []
     for new, old, cells in zip(mesh.cuts, previous.cuts, previous.cells_by_block(), strict=True):
-        shape = [len(at) - 1 for at in old]
+        grid = cells.reshape(*(len(at) - 1 for at in old), 3, 3)
         middles = ((own.at[1:] + own.at[:-1]) / 2 for own in new)
-        index = [np.searchsorted(at[1:-1], x) for at, x in zip(old, middles, strict=True)]
-        found.append(cells[np.ravel_multi_index(np.ix_(*index), shape).ravel(), :2])
+        i, j, k = (at[1:-1].searchsorted(x) for at, x in zip(old, middles, strict=True))
+        found.append(grid[i[:, None, None], j[:, None], k, :2].reshape(-1, 2, 3))
     return np.concatenate(found)
 
 
@@ -119,14 +119,11 @@ def solve_on(
 ) -> tuple[Level, Work]:
     """Solve on a mesh, starting from the solution on another."""
     laws = problem.laws_at(mesh.part, mesh.centre)
-    isotropic = laws.susceptibility[:, :1, :1] * np.eye(3)
-    skewed = np.abs(laws.susceptibility - isotropic).max(axis=(1, 2)) > 1e-9 * laws.steepest
-    uneven = skewed | (laws.curve_index > 0) | problem.cylindrical[mesh.part]
-    system = System(mesh, uneven, quadrature_tolerance(rtol), problem.workers)
+    system = System(mesh, problem.uneven[mesh.part], quadrature_tolerance(rtol), problem.workers)
     cavities, region = regions.find_regions(mesh, problem.tolerance)
     drives, body = _drives(problem, mesh, cavities, region)
-    total = Drive(*(np.sum([own[k] for _, _, own in drives], axis=0) for k in range(2)))
-    H, M = _guess(mesh, previous if laws.curves else None)[mesh.side_cell].swapaxes(0, 1)
+    total = Drive(*map(sum, zip(*(own for _, _, own in drives), strict=True)))
+    H, M = _guess(mesh, previous if laws.curves else None).swapaxes(0, 1).take(mesh.side_cell, 1)
     field, solver, converged = newton.settle(
         system, laws.take(mesh.side_cell), total, (H, M), rtol, tick
     )

@@ -6,11 +6,13 @@ import numpy as np
 
 from magtense_cyl.constants import MU0, Array, Indices
 from magtense_cyl.engine.faces import Faces
+from magtense_cyl.physics.forces.ambient import cross
 from magtense_cyl.physics.iron.faces import gauss_nodes, measure
 from magtense_cyl.physics.iron.level import Level, quadrature_tolerance
 from magtense_cyl.physics.iron.problem import Problem
 
 NOBODY = -1
+_REACTION = np.array([-1] * 6 + [1])
 
 
 class Loads(NamedTuple):
@@ -38,16 +40,15 @@ def on_groups(problem: Problem, level: Level, group: Indices, rtol: float) -> Lo
         H[sides], twist[sides] = faces.loads(
             level.charge[sides], label[sides], 4 * quadrature_tolerance(rtol)
         )
-    value, (gross, clamping) = np.zeros((count, 2, 3)), np.zeros((2, count))
-    sums = np.bincount(level.face, label + 1), np.bincount(level.face, label != NOBODY)
-    touching = sums[0][level.face] != sums[1][level.face] * (label + 1)
+    both = np.bincount(level.face, label + 1), np.bincount(level.face, label != NOBODY)
+    touching = both[0][level.face] != both[1][level.face] * (label + 1)
+    charge, sums = MU0 * level.charge, np.zeros((count, 7))
 
-    def total(rows: Indices, H: Array, twist: Array) -> Array:
-        charge = MU0 * level.charge[rows]
-        return np.array([charge @ H, charge @ (twist + np.cross(centre[rows], H))])
-
-    def spread(rows: Indices, H: Array) -> float:
-        return MU0 * float(np.abs(level.charge[rows]) @ np.linalg.norm(H, axis=1))
+    def each(rows: Indices, H: Array, twist: Array) -> Array:
+        """The force on each side, its torque and its size: (7, rows)."""
+        force = charge[rows] * H.T
+        torque = charge[rows] * twist.T + cross(centre[rows].T, force)
+        return np.vstack([force, torque, np.hypot.reduce(force)])
 
     for source in set(group[problem.exact].tolist()) - {NOBODY}:
         rows = sides[label[sides] != source]
@@ -59,15 +60,8 @@ def on_groups(problem: Problem, level: Level, group: Indices, rtol: float) -> Lo
         mean, moment = field.sum(axis=1), np.cross(nodes - centre[rows, None], field).sum(axis=1)
         H[rows] += mean
         twist[rows] += moment
-        value[source] -= total(rows, mean, moment)
-        gross[source] += spread(rows, mean)
-    order = sides[np.argsort(label[sides], kind="stable")]
-    for k, rows in enumerate(
-        np.split(order, np.cumsum(np.bincount(label[sides], minlength=count))[:-1])
-    ):
-        value[k] += total(rows, H[rows], twist[rows])
-        gross[k] += spread(rows, H[rows])
-        clamping[k] = spread(rows, H[rows] * touching[rows, None])
-    if ring:
-        value *= [[0, 0, 1], [0, 0, 0]]
-    return Loads(value, gross, clamping, H)
+        sums[source] += each(rows, mean, moment).sum(axis=1) * _REACTION
+    own = each(sides, H[sides], twist[sides])
+    np.add.at(sums, label[sides], own.T)
+    value = sums[:, :6].reshape(-1, 2, 3) * ([[0, 0, 1], [0, 0, 0]] if ring else 1)
+    return Loads(value, sums[:, 6], np.bincount(label[sides], own[6] * touching[sides], count), H)

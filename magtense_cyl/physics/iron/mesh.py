@@ -7,17 +7,17 @@ import numpy as np
 from magtense_cyl.constants import Array, Indices
 from magtense_cyl.engine.cells import kernels
 from magtense_cyl.physics.iron import contacts, symmetry
-from magtense_cyl.physics.iron.faces import AIR, FaceList, measure
+from magtense_cyl.physics.iron.faces import AIR, FaceList, dots, measure
 from magtense_cyl.physics.iron.layout import Cuts, Layout, Places
 from magtense_cyl.solids.blocks import ANGULAR, Block
 
 
 def _nodes(block: Block, cuts: list[Cuts], ring: bool) -> Array:
-    a, b, c = np.ix_(*(own.at for own in cuts))
-    nodes = block.points(a * cuts[2].bulge, b, c)
+    a, b, c = (own.at for own in cuts)
+    nodes = block.points(a[:, None, None] * cuts[2].bulge, b[:, None], c)
     if ring:
-        nodes = symmetry.fold(nodes[:, [0, 0]])[0]
-        nodes[..., 0] *= nodes[..., 0] > 1e-12 * block.lengths[0]
+        r = np.hypot(nodes[:, :1, :, 0], nodes[:, :1, :, 1])
+        nodes[..., 0], nodes[..., 1] = r * (r > 1e-12 * block.lengths[0]), 0
     elif block.kinds[1] == ANGULAR:
         axis = symmetry.axis_of(block)
         arm = nodes - block.origin
@@ -52,7 +52,7 @@ class Mesh:
         self.volume, self.centre = np.concatenate(volumes), np.concatenate(centres)
         faces = FaceList.join(lists)
 
-        faces = contacts.merge_twins(faces, measure(faces.corners, self.ring), problem.tolerance)
+        faces = contacts.merge_twins(faces, self.ring, problem.tolerance)
         if layout.loose and not self.ring:
             shapes = measure(faces.corners, False)
             faces = contacts.overlay(faces, shapes, self.block, layout)
@@ -67,9 +67,11 @@ class Mesh:
         self.first_side = np.searchsorted(self.side_cell, np.arange(len(self.volume) + 1))
         self.side_sign = np.where(order % 2, -1.0, 1.0)
         self.side_slot = slots.ravel()[order]
-        self.side_arm = self.faces.centre[self.side_face] - self.centre[self.side_cell]
-        self.side_normal = self.faces.normal[self.side_face] * self.side_sign[:, None]
-        self.side_depth = (self.side_arm * self.side_normal).sum(axis=1)
+        self.side_arm = self.faces.centre.take(self.side_face, 0) - self.centre.take(
+            self.side_cell, 0
+        )
+        self.side_normal = self.faces.normal.take(self.side_face, 0) * self.side_sign[:, None]
+        self.side_depth = dots(self.side_arm, self.side_normal)
 
     def _clear_nodes(self, layout: Layout) -> list[Array]:
         """The nodes of each block. Polygons that would bulge into a neighbour are drawn in."""

@@ -6,17 +6,12 @@ import numpy as np
 
 from magtense_cyl.constants import Array
 from magtense_cyl.physics.iron.drive import Drive
+from magtense_cyl.physics.iron.faces import dots
 from magtense_cyl.physics.iron.system import Field, Solver, System
 from magtense_cyl.physics.iteration.materials import Materials, times
 
 _MOST_STEPS = 60
 _MISS = 0.03  # of rtol
-
-
-def _tangent(laws: Materials, H: Array, M: Array) -> Array:
-    """Made symmetric, as it is at the solution anyway."""
-    X = laws.tangent(H, M)
-    return (X + X.swapaxes(1, 2)) / 2 if laws.curves else X
 
 
 def settle(
@@ -30,7 +25,7 @@ def settle(
     """From a guess of H and M on each side: the field, the solver about it, and its success."""
     (H, M), volume, field = start, system.volume, None
     part = system.mesh.part[system.mesh.side_cell]
-    solver = system.solver(X := _tangent(laws, H, M))
+    solver = system.solver(X := laws.tangent(H, M, symmetric=True))
     for _ in range(_MOST_STEPS):
         # A step need be no more exact than the linearization that it comes from.
         tolerance = 1e-3 * rtol if not laws.curves else 1e-3 if field is None else 1e-2
@@ -39,8 +34,9 @@ def settle(
         t, settled = 1.0, not laws.curves
         if laws.curves and field is not None:
             t = laws.line_search(volume, (H, M), (new.H - H, new.M - M), halvings=5)
-            change = np.bincount(part, volume * ((new.H + new.M - H - M) ** 2).sum(axis=1))
-            size = np.bincount(part, volume * ((new.H + new.M) ** 2).sum(axis=1))
+            step = (B := new.H + new.M) - H - M
+            change = np.bincount(part, volume * dots(step, step))
+            size = np.bincount(part, volume * dots(B, B))
             settled = t == 1 and (change <= rtol**2 * (size + 1e-14 * size.max())).all()
         if settled and new.miss <= _MISS * rtol:
             return new, solver, True
@@ -51,5 +47,5 @@ def settle(
             new = Field(H, M, potential, seed, new.miss)
         field, H, M = new, new.H, new.M
         if laws.curves:
-            solver = system.solver(X := _tangent(laws, H, M))
+            solver = system.solver(X := laws.tangent(H, M, symmetric=True))
     return new, solver, False

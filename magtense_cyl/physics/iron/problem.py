@@ -11,7 +11,7 @@ from magtense_cyl.engine.sources import Sources
 from magtense_cyl.errors import TileError
 from magtense_cyl.physics.forces.bodies import explicit_images
 from magtense_cyl.physics.iron import symmetry
-from magtense_cyl.physics.iteration.materials import Mask, Materials, times
+from magtense_cyl.physics.iteration.materials import Mask, Materials
 from magtense_cyl.solids import Applied, Winding, are, rotation_matrices, solid_of
 from magtense_cyl.solids.blocks import Block
 from magtense_cyl.solids.prism import Prism
@@ -47,6 +47,11 @@ def _laws_of_images(tiles: Tiles, laws: Materials) -> Materials:
     return replace(own, remanence=own.remanence * signs, susceptibility=X)
 
 
+def _turned(laws: Materials, turns: Array) -> Materials:
+    X = turns @ laws.susceptibility @ turns.swapaxes(-1, -2)
+    return replace(laws, remanence=(turns @ laws.remanence[..., None])[..., 0], susceptibility=X)
+
+
 class Problem:
     """Every mirror image is a row of its own. Blocks, points and vectors are in the working frame.
 
@@ -65,7 +70,10 @@ class Problem:
         self.centres, self.strong = geometry.centroids(rows), self.laws.steepest >= IRON
         self.radii = geometry.ask(rows, lambda solid, d: solid.radius(d, solid.measure(d)[1]))
         self._turns = rotation_matrices(rows.rot)
-        self.cylindrical = are(rows.tile_type, Cylindrical)
+        self.cylindrical, X = are(rows.tile_type, Cylindrical), self.laws.susceptibility
+        skewed = np.abs(X - X[:, :1, :1] * np.eye(3)).max(axis=(1, 2)) > 1e-9 * self.laws.steepest
+        self.uneven = skewed | (self.laws.curve_index > 0) | self.cylindrical
+        """The rows that may hold a charge within: all but linear isotropic ones."""
 
         self.arc = np.zeros(rows.n, bool)
         for i in np.flatnonzero(self.winding).tolist():
@@ -182,10 +190,10 @@ class Problem:
 
     def laws_at(self, rows: Indices, points: Array) -> Materials:
         """The law of each row at its point."""
-        laws, turns = self.laws.take(rows), np.tile(self.frame.T, (len(rows), 1, 1))
-        if (round_ := self.cylindrical[rows]).any():
-            own, arm = self._turns[rows[round_]], self.to_global(points) - self.tiles.offset[rows]
-            x, y, _ = np.einsum("nji,nj->in", own, arm[round_])
-            turns[round_] @= own @ rotation_matrices(np.outer(np.arctan2(y, x), (0, 0, 1)))
-        X = turns @ laws.susceptibility @ turns.swapaxes(1, 2)
-        return replace(laws, remanence=times(turns, laws.remanence), susceptibility=X)
+        if not (round_ := self.cylindrical[rows]).any():
+            return _turned(self.laws, self.frame.T).take(rows)
+        turns = np.tile(self.frame.T, (len(rows), 1, 1))
+        own, arm = self._turns[rows[round_]], self.to_global(points) - self.tiles.offset[rows]
+        x, y, _ = np.einsum("nji,nj->in", own, arm[round_])
+        turns[round_] @= own @ rotation_matrices(np.outer(np.arctan2(y, x), (0, 0, 1)))
+        return _turned(self.laws.take(rows), turns)

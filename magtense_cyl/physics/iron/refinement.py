@@ -4,6 +4,7 @@ import numpy as np
 
 from magtense_cyl.constants import Array
 from magtense_cyl.physics.iron.drive import Drive
+from magtense_cyl.physics.iron.faces import dots
 from magtense_cyl.physics.iron.goals import Push
 from magtense_cyl.physics.iron.layout import Layout, Places
 from magtense_cyl.physics.iron.level import Level, Work, cell_means
@@ -37,9 +38,9 @@ def _indicators(work: Work, adjoint: Field) -> Array:
     between, surface, within = 1.0, 1.0, 1.0
     for field in work.field, adjoint:
         H, M = cell_means(system, field.H), cell_means(system, field.M)
-        between *= np.abs(((H[cells[0]] - H[cells[1]]) * (M[cells[0]] - M[cells[1]])).sum(axis=1))
-        varied = (field.H - H[mesh.side_cell]) * (field.M - M[mesh.side_cell])
-        within *= np.abs(varied.sum(axis=1))
+        between *= np.abs(dots(*(np.subtract(*means.take(cells, 0)) for means in (H, M))))
+        varied = field.H - H.take(mesh.side_cell, 0), field.M - M.take(mesh.side_cell, 0)
+        within *= np.abs(dots(*varied))
         net = np.bincount(mesh.side_face, system.charges(field)[0])[mesh.side_face] * on_skin
         density = np.bincount(slot, net, size).reshape(-1, 6) / (areas + 1e-300)
         surface *= np.abs(density[cells[0]] - density[cells[1]])

@@ -13,7 +13,7 @@ import numpy as np
 from magtense_cyl.constants import Array, Indices
 from magtense_cyl.engine.faces import Faces
 from magtense_cyl.physics.iron.drive import Drive
-from magtense_cyl.physics.iron.faces import AIR
+from magtense_cyl.physics.iron.faces import AIR, close_pairs
 from magtense_cyl.physics.iron.krylov import gmres
 from magtense_cyl.physics.iron.layout import groups
 from magtense_cyl.physics.iron.mesh import Mesh
@@ -43,16 +43,11 @@ def region_of(cavities: Sequence[Array], ring: bool, points: Array) -> Indices:
 
 def find_regions(mesh: Mesh, tolerance: float) -> tuple[list[Array], Indices]:
     """The walls of the cavities, largest first, and the region of each face: `AIR` for a joint."""
-    from scipy.spatial import KDTree
-
     exposed = np.flatnonzero(mesh.cells[: mesh.skin, 1] == AIR)
     region = np.where(mesh.cells[: mesh.skin, 1] == AIR, OUTSIDE, AIR)
     per_face = 2 if mesh.ring else 4
     corners = mesh.corners[exposed, :per_face].reshape(-1, 3)
-    surface = groups(
-        len(exposed),
-        *KDTree(corners).query_pairs(3 * tolerance, output_type="ndarray").T // per_face,
-    )
+    surface = groups(len(exposed), *close_pairs(corners, 3 * tolerance) // per_face)
     area, normal, centre = (column[exposed] for column in mesh.faces)
     volumes = np.bincount(surface, area * normal[:, 2] * centre[:, 2])
     closed = np.abs(np.bincount(surface, area * normal[:, 2])) < 1e-5 * np.bincount(surface, area)

@@ -1,5 +1,6 @@
 """Finding an axis of symmetry, and working in the half plane through it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -18,7 +19,7 @@ _UNEVEN = 1e-6
 
 
 def _unit(vector: Array) -> Array:
-    return vector / np.linalg.norm(vector)
+    return vector / math.hypot(*vector.tolist())
 
 
 def axis_of(block: Block) -> Array:
@@ -34,7 +35,7 @@ def frame_about(direction: Array) -> Array:
 
 
 def _off_axis(vector: Array, direction: Array) -> float:
-    return float(np.linalg.norm(vector - direction * (direction @ vector)))
+    return math.hypot(*(vector - direction * (direction @ vector)).tolist())
 
 
 def _is_sphere(block: Block) -> bool:
@@ -74,7 +75,7 @@ def aim_spheres(
 
 def on_axis(block: Block, point: Array, direction: Array, tolerance: float) -> bool:
     """Whether a block is one of revolution about a line, or a segment of one."""
-    x, y = np.linalg.norm(block.frame[:, :2], axis=0)
+    x, y, _ = map(math.hypot, *block.frame.tolist())
     return (
         isinstance(block, Ring)
         and abs(x - y) < PARALLEL * x
@@ -114,9 +115,9 @@ def is_even(values: Array, frames: Array) -> bool:
 def fold(points: Array) -> tuple[Array, Array]:
     """The points turned into the half plane y = 0, x >= 0, and their radial directions."""
     r = np.hypot(points[..., 0], points[..., 1])
-    folded = points * (0, 0, 1)
-    folded[..., 0] = r
-    return folded, points * (1, 1, 0) / np.where(r > 0, r, 1)[..., None]
+    folded, radial = np.zeros(points.shape), points / (r + (r == 0))[..., None]
+    folded[..., 0], folded[..., 2], radial[..., 2] = r, points[..., 2], 0
+    return folded, radial
 
 
 def unfold(vectors: Array, radial: Array) -> Array:

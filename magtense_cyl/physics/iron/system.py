@@ -58,7 +58,7 @@ class System:
     """What stays the same for all laws."""
 
     def __init__(self, mesh: Mesh, uneven: Mask, tolerance: float, workers: int) -> None:
-        """`uneven` marks the cells that may hold a charge: all but linear isotropic ones."""
+        """`uneven` marks the cells that may hold a charge."""
         self.mesh, skin, first = mesh, mesh.skin, mesh.first_side.astype(np.int32)
         area, self._face = mesh.faces.area[mesh.side_face], mesh.side_face.astype(np.int32)
         table = kernels().side_table(first, mesh.volume, area, mesh.side_normal, mesh.side_arm)
@@ -73,13 +73,17 @@ class System:
         self._entries = int(((first[1:] - first[:-1]) ** 2).sum())
         self._ground = (weights[:, :, None] * weights[:, None]).ravel()
         rows = len(area) + columns.shape[1] * np.arange(1, skin + 1, dtype=np.int32)
-        elements = Elements(len(mesh.corners), np.append(first, rows), np.append(self._face, columns))
+        elements = Elements(
+            len(mesh.corners), np.append(first, rows), np.append(self._face, columns)
+        )
         parents, leaves = _dissection(mesh)
         self._invert = elements.inverter(parents, np.append(leaves, leaves[mesh.cells[:skin, 0]]))
         air = self._values(self._air)
         self._grounded, self._uneven, self._inner_solve = elements.product(air), uneven, None
         if uneven.any():
-            inner = np.where(uneven[mesh.side_cell] & (self._face >= skin), self._face, np.int32(-1))
+            inner = np.where(
+                uneven[mesh.side_cell] & (self._face >= skin), self._face, np.int32(-1)
+            )
             self._inner_solve = Elements(elements.size, first, inner).inverter(parents, leaves)(air)
 
     def _values(self, X: Array) -> Array:

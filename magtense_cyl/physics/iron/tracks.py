@@ -55,25 +55,31 @@ class Track:
 
     def even(self, counts: Indices) -> Array:
         """The places of so many cells on each span."""
-        return self.denser(np.arange(len(counts) + 1.0), counts.astype(float), counts)
+        places = [
+            span + k / count for span, count in enumerate(counts.tolist()) for k in range(count)
+        ]
+        return np.array([*places, len(counts)])
+
+    def starts(self, places: Array) -> Indices:
+        """The number of the cut at each break."""
+        return places.searchsorted(np.arange(len(self.breaks)))
 
     def counts(self, places: Array) -> Indices:
         """The cells on each span."""
-        return np.diff(np.searchsorted(places, np.arange(len(self.breaks))))
+        starts = self.starts(places)
+        return starts[1:] - starts[:-1]
 
     def denser(self, places: Array, factors: Array, least: Indices) -> Array:
         """The places at which each cell is about `factors` times as short.
 
         Each span gets a whole number of cells, and no fewer than `least`.
         """
-        total = np.concatenate([[0], np.cumsum(factors)])
-        firsts = np.searchsorted(places, np.arange(len(self.breaks)))
-        wanted = np.diff(total[firsts])
-        counts = np.maximum(np.rint(wanted).astype(np.intp), least)
-        span = np.repeat(np.arange(len(counts)), counts)
-        rank = np.arange(len(span)) - (np.cumsum(counts) - counts)[span]
-        new = np.interp(total[firsts][span] + rank * (wanted / counts)[span], total, places)
-        return np.append(np.where(rank == 0, span, new), len(counts))
+        total = np.concatenate([[0], factors.cumsum()])
+        at_breaks = total[self.starts(places)]
+        counts = np.maximum(np.rint(at_breaks[1:] - at_breaks[:-1]).astype(np.intp), least)
+        even = self.even(counts)
+        new = np.interp(np.interp(even, np.arange(len(at_breaks)), at_breaks), total, places)
+        return np.where(even % 1 == 0, even, new)
 
     def bulges(self, places: Array, cuts: Array) -> Array:
         """For an angular track, the radius at each cut at which the chords keep the area."""

@@ -29,7 +29,7 @@ def iterated(tiles: Tiles) -> Mask:
 
 def times(matrices: Array, vectors: Array) -> Array:
     """Each 3 x 3 matrix applied to its vector."""
-    return np.einsum("nij,nj->ni", matrices, vectors)
+    return kernels().apply_each(matrices, vectors)
 
 
 def damped(X: Array, factor: Array | float) -> Array:
@@ -89,24 +89,25 @@ class Materials:
 
     def take(self, rows: Any) -> Self:
         """The laws of the tiles that an index array or slice selects."""
-        index = self.curve_index[rows]
+        rows = np.arange(len(self.steepest))[rows]
+        index, linear = self.curve_index[rows], (self.remanence, self.susceptibility, self.steepest)
         curves = {number: law for number, law in self.curves.items() if number in index}
-        return type(self)(
-            self.remanence[rows], self.susceptibility[rows], self.steepest[rows], index, curves
-        )
+        remanence, susceptibility, steepest = (column.take(rows, 0) for column in linear)
+        return type(self)(remanence, susceptibility, steepest, index, curves)
 
     def magnetization(self, H: Array) -> Array:
         """M of each tile in the total field H."""
-        M = np.add(self.remanence, times(self.susceptibility, H), order="C")
+        M = times(self.susceptibility, H)
+        M += self.remanence
         for number, curve in self.curves.items():
             kernels().magnetization(*curve, number, self.curve_index, H, M)
         return M
 
-    def tangent(self, H: Array, M: Array) -> Array:
+    def tangent(self, H: Array, M: Array, symmetric: bool = False) -> Array:
         """The matrices dM/dH for a Newton step from the iterate (H, M); see `curves.f90`."""
         X = self.susceptibility.copy()
         for number, curve in self.curves.items():
-            kernels().tangent(*curve, number, self.curve_index, H, M, X)
+            kernels().tangent(*curve, number, self.curve_index, symmetric, H, M, X)
         return X
 
     def line_search(
