@@ -7,7 +7,7 @@ module frames
                       at_rounding, at_mirror, at_shape
    implicit none (type, external)
    private
-   public :: placement, place_image, load_run, pad_batch
+   public :: placement, place_image, load_run, load_points, pad_batch
    public :: add_field, add_magnetization, add_gradient, add_tensor
 
    !> The length, in metres, at which the logarithm of every edge is taken.
@@ -56,19 +56,12 @@ contains
       real(wp), intent(in) :: record(record_length)
       type(placement), intent(in) :: place
       real(wp), intent(in) :: points(3, n)
-      real(wp), parameter :: largest = huge(1.0_wp)/8
-      real(wp) :: r(3, 3), d(3), ell
       integer :: i, j
 
-      r = place%frame
-      ell = min(max(edge_length*place%per_metre, 1.0e-50_wp), 1.0e-18_wp)
-      do i = 1, n
-         d = min(max((points(:, i) - place%offset)*place%per_metre, -largest), largest)
-         p%x(start + i) = r(1, 1)*d(1) + r(2, 1)*d(2) + r(3, 1)*d(3)
-         p%y(start + i) = r(1, 2)*d(1) + r(2, 2)*d(2) + r(3, 2)*d(3)
-         p%z(start + i) = r(1, 3)*d(1) + r(2, 3)*d(2) + r(3, 3)*d(3)
-         p%rounding(start + i, :) = record(at_rounding:at_rounding + 2)
-         p%ell(start + i) = ell
+      call load_points(p, start, n, place, points)
+      do i = start + 1, start + n
+         p%rounding(i, :) = record(at_rounding:at_rounding + 2)
+         p%ell(i) = min(max(edge_length*place%per_metre, 1.0e-50_wp), 1.0e-18_wp)
       end do
       if (n == 1) then
          p%shape(start + 1, :) = record(at_shape:)
@@ -78,6 +71,25 @@ contains
          end do
       end if
    end subroutine load_run
+
+   !> The same for lanes that still hold the tile.
+   pure subroutine load_points(p, start, n, place, points)
+      type(pair_batch), intent(inout) :: p
+      integer, intent(in) :: start, n
+      type(placement), intent(in) :: place
+      real(wp), intent(in) :: points(3, n)
+      real(wp), parameter :: largest = huge(1.0_wp)/8
+      real(wp) :: r(3, 3), d(3)
+      integer :: i
+
+      r = place%frame
+      do i = 1, n
+         d = min(max((points(:, i) - place%offset)*place%per_metre, -largest), largest)
+         p%x(start + i) = r(1, 1)*d(1) + r(2, 1)*d(2) + r(3, 1)*d(3)
+         p%y(start + i) = r(1, 2)*d(1) + r(2, 2)*d(2) + r(3, 2)*d(3)
+         p%z(start + i) = r(1, 3)*d(1) + r(2, 3)*d(2) + r(3, 3)*d(3)
+      end do
+   end subroutine load_points
 
    !> Repeats the last of the filled lanes up to a whole number of vectors.
    pure subroutine pad_batch(p, filled)

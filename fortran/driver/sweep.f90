@@ -1,13 +1,15 @@
 !> Runs every tile against every point, a batch of pairs at a time.
 module sweep
+   use, intrinsic :: iso_c_binding, only: c_f_pointer
    use, intrinsic :: iso_fortran_env, only: int8
+   use aligned, only: memory, reserve
    use kinds, only: wp
    use pairs, only: batch, pair_batch, want_inside, want_tensor, want_gradient
    use shapes, only: first_direct_kernel, last_kernel, averaged_prism_kernel, uniform_kernel
    use catalogue, only: run_kernel
    use records, only: record_length, at_kernel, at_mirror
-   use frames, only: placement, place_image, load_run, add_field, add_magnetization, &
-                     add_gradient, add_tensor, pad_batch
+   use frames, only: placement, place_image, load_run, load_points, add_field, &
+                     add_magnetization, add_gradient, add_tensor, pad_batch
    use direct, only: sweep_direct
    implicit none (type, external)
    private
@@ -37,13 +39,15 @@ contains
       real(wp), intent(inout), contiguous :: res(:)
       integer(int8), intent(inout) :: on_edge(m)  !! set to 1 at points on an edge
 
-      type(pair_batch), allocatable :: p
+      type(memory), target :: room
+      type(pair_batch), pointer :: p
       type(run), allocatable :: runs(:)
       type(placement) :: place
       logical :: present(0:last_kernel)
       integer :: kernel, tile, image, first, filled, used, count
 
-      allocate (p, runs(batch))
+      call c_f_pointer(reserve(room, storage_size(p)), p)
+      allocate (runs(batch))
       p%want = want_tensor
       if (quantity == magnetization) p%want = want_inside
       if (quantity == gradient) p%want = want_gradient
@@ -70,8 +74,11 @@ contains
                   count = min(m - first + 1, batch - filled)
                   used = used + 1
                   runs(used) = run(place, tile, first, filled, count)
-                  call load_run(p, filled, count, table(:, tile), place, &
-                                points(:, first:first + count - 1))
+                  if (first > batch) then  ! every lane has had this tile
+                     call load_points(p, filled, count, place, points(:, first:))
+                  else
+                     call load_run(p, filled, count, table(:, tile), place, points(:, first:))
+                  end if
                   if (kernel == averaged_prism_kernel) call load_boxes(runs(used))
                   filled = filled + count
                   first = first + count

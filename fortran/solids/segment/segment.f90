@@ -1,5 +1,8 @@
 !> The cylinder segment, and the closed ring or solid cylinder.
 module segment
+   use, intrinsic :: iso_c_binding, only: c_f_pointer
+   use, intrinsic :: iso_fortran_env, only: int64
+   use aligned, only: memory, reserve
    use kinds, only: wp, pi
    use pairs, only: batch, pair_batch, want_inside, want_gradient, components, &
                     xx, yy, xy, yz, xxy, yyy, xyz
@@ -11,6 +14,7 @@ module segment
    use sides, only: side_view, add_side
    use arc_rule, only: arc_view
    use arcs, only: add_arcs, outline_decay, squared_depth
+   use ring_elliptic, only: add_elliptic
    use fan, only: fan_shape, rule_keys, set_far_field
    implicit none (type, external)
    private
@@ -21,12 +25,26 @@ contains
    recursive subroutine segment_field(p, closed)
       type(pair_batch), intent(inout) :: p
       logical, intent(in) :: closed
-      type(z_range), allocatable :: ends
-      type(polar_view), allocatable :: view
-      type(arc_view), allocatable :: inner, outer
+      type :: views
+         type(z_range) :: ends
+         type(arc_view) :: inner, outer
+         type(polar_view) :: view
+      end type views
+      type(memory), target :: room
+      type(views), pointer :: work
+
+      call c_f_pointer(reserve(room, storage_size(work)), work)
+      call evaluate(p, closed, work%ends, work%view, work%inner, work%outer)
+   end subroutine segment_field
+
+   recursive subroutine evaluate(p, closed, ends, view, inner, outer)
+      type(pair_batch), intent(inout) :: p
+      logical, intent(in) :: closed
+      type(z_range), intent(out) :: ends
+      type(polar_view), intent(out) :: view
+      type(arc_view), intent(out) :: inner, outer
       integer :: slit(batch), count
 
-      allocate (ends, view, inner, outer)
       call view_along_z(p%n, p%shape(:, z0), p%shape(:, dz), p%z, p%rounding(:, 3), ends)
       if (closed) then
          call view_circle(p, view)
@@ -39,7 +57,7 @@ contains
       if (.not. closed) call find_slit_rings(p, ends, view, inner, outer, slit, count)
       if (count < p%n) call integrate(p, ends, view, inner, outer)
       if (count > 0) call set_ring_less_slit(p, slit, count)
-   end subroutine segment_field
+   end subroutine evaluate
 
    !> Lanes whose tile is a ring but for a narrow slit, and whose point is clear of that slit.
    pure subroutine find_slit_rings(p, ends, view, inner, outer, lane, found)
@@ -151,24 +169,23 @@ contains
       integer, intent(out) :: key(batch)
       real(wp), intent(out) :: loss(batch)  !! how far the outline's terms exceed their sum
       real(wp), dimension(batch) :: meridian2, distance2, depth2, decay, far
-      real(wp) :: foot, nearest
+      real(wp) :: foot, nearest, open
       integer :: across(batch), round(batch), i, n
 
       n = p%n
+      open = merge(0, 1, view%closed)
       do i = 1, n
          meridian2(i) = max(outer%beyond(i), -inner%beyond(i), 0.0_wp)**2 + ends%gap2(i)
          foot = view%rho(i)*(1 - 0.5_wp*view%chord2(i))
          nearest = min(max(foot, inner%radius(i)), outer%radius(i))
          distance2(i) = (view%rho(i) - nearest)**2 + view%rho(i)*nearest*view%chord2(i) &
                         + ends%gap2(i)
-         loss(i) = sqrt(distance2(i))*p%shape(i, by_thickness)
-         far(i) = loss(i) - far_ratio
+         far(i) = distance2(i)*p%shape(i, by_thickness)**2 - far_ratio**2
          ! The two faces of a thin shell cancel even close to it.
-         loss(i) = loss(i) + 0.5_wp*min(ends%dz(i), outer%radius(i)*view%half(i)) &
-                   *p%shape(i, by_thickness)
+         loss(i) = rough_root(distance2(i)) + 0.5_wp*min(ends%dz(i), outer%radius(i)*view%half(i))
+         ! The wider a tube's span, the more of its field cancels in the bore.
+         loss(i) = loss(i)*p%shape(i, by_thickness)*pi/max(pi - open*view%half(i), 0.1_wp)
       end do
-      ! The wider a tube's span, the more of its field cancels in the bore.
-      if (.not. view%closed) loss(:n) = loss(:n)*pi/max(pi - view%half(:n), 0.1_wp)
       key(:n) = 0
       if (count(far(:n) > 0) == 0) return
       decay(:n) = area_decay
@@ -182,6 +199,13 @@ contains
       call rule_keys(n, far, across, round, key)
    end subroutine plan_far_field
 
+   !> Up to 6 % more than sqrt(x), from its bits.
+   elemental real(wp) function rough_root(x)
+      real(wp), intent(in) :: x
+
+      rough_root = transfer(shiftr(transfer(x, 1_int64) + transfer(1.0_wp, 1_int64), 1), x)
+   end function rough_root
+
    subroutine set_outline(p, ends, view, inner, outer, key, loss)
       type(pair_batch), intent(inout) :: p
       type(z_range), intent(in) :: ends
@@ -194,9 +218,14 @@ contains
 
       n = p%n
       p%k(:n, :components(p%want)) = 0
-      plane(:n) = 0
       outer%outward(:n) = 1 - min(key(:n), 1)
       inner%outward(:n) = merge(0.0_wp, -outer%outward(:n), inner%radius(:n) == 0)
+      if (view%closed .and. p%want /= want_gradient) then
+         call add_elliptic(p, ends, view, outer, loss)
+         call add_elliptic(p, ends, view, inner, loss)
+         if (count(abs(outer%outward(:n)) + abs(inner%outward(:n)) > 0) == 0) return
+      end if
+      plane(:n) = 0
       call outline_decay(p, loss, decay)
       call add_arcs(p, ends, view, outer, inner, decay, plane)
       if (.not. view%closed) then

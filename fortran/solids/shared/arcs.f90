@@ -4,16 +4,14 @@
 !> with the face, where q does. Both happen at imaginary angles -+ i depth.
 module arcs
    use kinds, only: wp, pi
-   use pairs, only: lanes, batch, pair_batch, want_gradient
+   use pairs, only: lanes, batch, padded, pair_batch, want_gradient
    use node_counts, only: arc_nodes, ring_nodes, add_logarithm
-   use complete_elliptic, only: steps_needed, fewest_steps
    use grouping, only: lane_groups, group_lanes, next_group, pad_lanes
    use extrusion, only: z_range
    use polar, only: polar_view, wraps
    use arc_rule, only: arc_view, add_panels
-   use arc_pair, only: add_arc_pair
+   use arc_pair, only: add_arc_pair, most_pairs
    use arc_pole, only: add_pole, add_ring_pole
-   use ring_elliptic, only: add_elliptic, add_elliptic_in_place
    implicit none (type, external)
    private
    public :: add_arc, add_arcs, outline_decay, squared_depth
@@ -23,7 +21,7 @@ module arcs
    !> Semi-major axis, over the half-width, of the ellipse that each graded panel keeps clear.
    real(wp), parameter :: clearance = 1.66_wp
    !> Keys of the treatments. Those below `graded` are half the node count of a single rule.
-   integer, parameter :: graded = 19, pole_removed = 32, elliptic = 64
+   integer, parameter :: graded = 19, pole_removed = 32
    !> Wide vectors make arithmetic cheap beside moving lanes, so some is wasted to move fewer.
    logical, parameter :: wide = lanes >= 8
 
@@ -44,8 +42,30 @@ contains
       real(wp), intent(in) :: distance2(n), rho(n), r(n)
       real(wp), intent(out) :: depth2(n)
 
-      depth2 = distance2/(rho*r + distance2*(1/12.0_wp) + tiny(1.0_wp))
+      depth2 = depth_of(distance2, rho*r)
    end subroutine squared_depth
+
+   elemental real(wp) function depth_of(distance2, rho_r)
+      real(wp), intent(in) :: distance2, rho_r
+
+      depth_of = distance2/(rho_r + distance2*(1/12.0_wp) + tiny(1.0_wp))
+   end function depth_of
+
+   !> Not negative where the pole is to be taken out: where it is nearer than both edges. On an open
+   !> arc, only where it is also near for the arc's length, and not close to the axis.
+   pure real(wp) function pole_margin(i, ends, view, arc, open)
+      integer, intent(in) :: i
+      type(z_range), intent(in) :: ends
+      type(polar_view), intent(in) :: view
+      type(arc_view), intent(in) :: arc
+      real(wp), intent(in) :: open  !! 1 or 0
+      real(wp) :: q
+
+      q = arc%beyond(i)**2 + view%rho(i)*arc%radius(i)*view%chord2(i)
+      pole_margin = min(min(ends%a(i)**2, ends%b(i)**2) - q, -ends%gap2(i), &
+                        open*((arc%radius(i)*view%half(i))**2 - q), &
+                        open*(3*view%rho(i) - arc%radius(i)))
+   end function pole_margin
 
    !> Adds the face's part of 4 pi K, or of its gradient, in the point's frame.
    subroutine add_arc(p, ends, view, arc, decay, plane)
@@ -70,67 +90,146 @@ contains
       type(arc_view), intent(in) :: outer, inner
       real(wp), intent(in) :: decay(batch)
       real(wp), intent(inout) :: plane(batch)
-      real(wp) :: depth2(batch, 2)
-      integer :: key(batch, 2)
 
-      call choose(p, ends, view, outer, decay, key(:, 1), depth2(:, 1))
-      call choose(p, ends, view, inner, decay, key(:, 2), depth2(:, 2))
       if (wide .and. .not. view%closed .and. p%want /= want_gradient) then
-         call add_together(p, ends, view, outer, inner, key)
+         call add_together(p, ends, view, outer, inner, decay)
+      else
+         call add_arc(p, ends, view, outer, decay, plane)
+         call add_arc(p, ends, view, inner, decay, plane)
       end if
-      call add_groups(p, ends, view, outer, key(:, 1), depth2(:, 1), plane)
-      call add_groups(p, ends, view, inner, key(:, 2), depth2(:, 2), plane)
    end subroutine add_arcs
 
-   !> Does the lanes in which both faces take a single rule, and clears their keys.
-   subroutine add_together(p, ends, view, outer, inner, key)
+   !> One rule for both faces, but for those that are too close to the point for it.
+   subroutine add_together(p, ends, view, outer, inner, decay)
       type(pair_batch), intent(inout) :: p
       type(z_range), intent(in) :: ends
       type(polar_view), intent(in) :: view
       type(arc_view), intent(in) :: outer, inner
-      integer, intent(inout) :: key(batch, 2)
-      type(lane_groups) :: groups
-      integer :: rule(batch), i
+      real(wp), intent(in) :: decay(batch)
+      real(wp) :: used(batch, 2), depth2(batch), own(2)
+      integer :: left(batch)  !! bit 0 for the outer face, and bit 1 for the inner
+      integer :: rule(batch), lane(batch), found, start, i
 
       do i = 1, p%n
-         rule(i) = max(key(i, 1), key(i, 2))
-         rule(i) = merge(rule(i), 0, rule(i) < graded)*min(key(i, 1), key(i, 2), 1)
-         key(i, :) = key(i, :)*(1 - min(rule(i), 1))
+         call try_rule(i, ends, view, outer, used(i, 1), own(1))
+         call try_rule(i, ends, view, inner, used(i, 2), own(2))
+         depth2(i) = min(own(1), own(2))
       end do
-      call group_lanes(p%n, rule, groups)
-      do while (next_group(groups))
-         call add_arc_pair(groups%count, groups%n, groups%lane, 2*groups%key, ends, view, &
-                           outer, inner, p%k)
+      call arc_nodes(p%n, decay, view%centre, view%half, depth2, rule)
+      do i = 1, p%n
+         ! The count is less generous where the point is close.
+         rule(i) = shiftr(rule(i) + 1, 1) + merge(1, 0, rule(i) > 20)
+         used(i, :) = merge(1, 0, rule(i) <= most_pairs)*used(i, :)
+         rule(i) = rule(i)*int(max(used(i, 1), used(i, 2)))
+         left(i) = int((outer%outward(i) - used(i, 1)) - 2*(inner%outward(i) + used(i, 2)))
       end do
+      call add_arc_pair(p%n, rule, used, ends, view, outer, inner, p%k)
+
+      found = 0
+      do start = 0, p%n - 1, lanes
+         if (iany(left(start + 1:start + lanes)) == 0) cycle
+         if (found > batch - 2*lanes) then
+            call add_apart(found, lane, p, ends, view, outer, inner, decay)
+            found = 0
+         end if
+         do i = start + 1, start + lanes
+            lane(found + 1) = i
+            found = found + iand(left(i), 1)
+            lane(found + 1) = -i
+            found = found + shiftr(left(i), 1)
+         end do
+      end do
+      if (found > 0) call add_apart(found, lane, p, ends, view, outer, inner, decay)
    end subroutine add_together
+
+   pure subroutine try_rule(i, ends, view, arc, used, depth2)
+      integer, intent(in) :: i
+      type(z_range), intent(in) :: ends
+      type(polar_view), intent(in) :: view
+      type(arc_view), intent(in) :: arc
+      real(wp), intent(out) :: used, depth2  !! 1 and the depth if a single rule suits, else 0 and 12
+      real(wp), parameter :: minor2 = 0.2_wp  !! of the ellipse that the longest rules need clear
+      real(wp) :: outside
+
+      depth2 = depth_of(arc%beyond(i)**2 + ends%gap2(i), view%rho(i)*arc%radius(i))
+      outside = view%centre(i)**2*(1/(1 + minor2)) + depth2*(1/minor2) - view%half(i)**2
+      used = merge(1.0_wp, 0.0_wp, min(outside, -pole_margin(i, ends, view, arc, 1.0_wp)) > 0) &
+             *abs(arc%outward(i))
+      depth2 = max(depth2, 12*(1 - used))
+   end subroutine try_rule
+
+   !> Gives some faces, outer ones for positive lanes and inner ones for negative, a lane each in a
+   !> batch of their own.
+   subroutine add_apart(count, signed, p, ends, view, outer, inner, decay)
+      integer, intent(in) :: count, signed(count)
+      type(pair_batch), intent(inout) :: p
+      type(z_range), intent(in) :: ends
+      type(polar_view), intent(in) :: view
+      type(arc_view), intent(in) :: outer, inner
+      real(wp), intent(in) :: decay(batch)
+      type :: faces
+         type(z_range) :: ends
+         type(arc_view) :: arc
+         real(wp) :: decay(batch)
+         type(pair_batch) :: p
+         type(polar_view) :: view
+      end type faces
+      type(faces), allocatable :: own
+      integer :: i, l
+
+      allocate (own)
+      own%p%n = padded(count)
+      own%p%want = p%want
+      own%view%closed = .false.
+      do i = 1, own%p%n
+         l = signed(min(i, count))
+         own%arc%radius(i) = merge(outer%radius(abs(l)), inner%radius(abs(l)), l > 0)
+         own%arc%beyond(i) = merge(outer%beyond(abs(l)), inner%beyond(abs(l)), l > 0)
+         own%arc%outward(i) = merge(sign(1, l), 0, i <= count)
+         l = abs(l)
+         own%decay(i) = decay(l)
+         own%p%ell(i) = p%ell(l)
+         own%p%k(i, :5) = 0
+         own%ends%a(i) = ends%a(l)
+         own%ends%b(i) = ends%b(l)
+         own%ends%dz(i) = ends%dz(l)
+         own%ends%level(i) = ends%level(l)
+         own%ends%gap2(i) = ends%gap2(l)
+         own%view%rho(i) = view%rho(l)
+         own%view%centre(i) = view%centre(l)
+         own%view%half(i) = view%half(l)
+         own%view%chord2(i) = view%chord2(l)
+         own%view%t1(i) = view%t1(l)
+         own%view%t2(i) = view%t2(l)
+         own%view%s1(i) = view%s1(l)
+         own%view%c1(i) = view%c1(l)
+         own%view%s2(i) = view%s2(l)
+         own%view%c2(i) = view%c2(l)
+      end do
+      call add_arc(own%p, own%ends, own%view, own%arc, own%decay)
+      do i = 1, count
+         p%k(abs(signed(i)), :5) = p%k(abs(signed(i)), :5) + own%p%k(i, :5)
+      end do
+   end subroutine add_apart
 
    subroutine add_groups(p, ends, view, arc, key, depth2, plane)
       type(pair_batch), intent(inout) :: p
       type(z_range), intent(in) :: ends
       type(polar_view), intent(in) :: view
       type(arc_view), intent(in) :: arc
-      integer, intent(inout) :: key(batch)
+      integer, intent(in) :: key(batch)
       real(wp), intent(in) :: depth2(batch)
       real(wp), intent(inout), optional :: plane(batch)
-      integer, parameter :: usual = elliptic + fewest_steps
       type(lane_groups) :: groups
       real(wp) :: centre(batch), half(batch)
       integer :: pole_lane(batch), poles, n, i, rule
       logical :: without_pole
 
-      if (wide .and. 3*count(key(:p%n) == usual) > 2*p%n) then
-         call add_elliptic_in_place(p%n, key, usual, fewest_steps, ends, view, arc, p%k)
-         key(:p%n) = merge(0, key(:p%n), key(:p%n) == usual)
-      end if
       call group_lanes(p%n, key, groups)
       poles = 0
       do while (next_group(groups))
          associate (count => groups%count, lane => groups%lane)
             n = groups%n
-            if (groups%key > elliptic) then
-               call add_elliptic(count, n, lane, groups%key - elliptic, ends, view, arc, p%k)
-               cycle
-            end if
             without_pole = groups%key > pole_removed
             rule = mod(groups%key, pole_removed)
             if (rule == graded) then
@@ -166,21 +265,20 @@ contains
       real(wp), intent(in) :: decay(batch)
       integer, intent(out) :: key(batch)
       real(wp), intent(out) :: depth2(batch)
-      real(wp), dimension(batch) :: distance2, removed, kc2, usable
-      real(wp) :: near2, far2, q, margin, open
-      integer :: nodes(batch), steps(batch), rule, i, n
+      real(wp), dimension(batch) :: distance2, removed
+      real(wp) :: near2, far2, open
+      integer :: nodes(batch), rule, i, n
 
       n = p%n
+      if (count(arc%outward(:n) /= 0) == 0) then
+         key(:n) = 0
+         return
+      end if
       open = merge(0, 1, view%closed)
       do i = 1, n
          near2 = min(ends%a(i)**2, ends%b(i)**2)
          far2 = max(ends%a(i)**2, ends%b(i)**2)
-         q = arc%beyond(i)**2 + view%rho(i)*arc%radius(i)*view%chord2(i)
-         ! Take the pole out where it is nearer than both edges. On an open arc, only where it
-         ! is also near for the arc's length, and not close to the axis.
-         margin = min(near2 - q, -ends%gap2(i), open*((arc%radius(i)*view%half(i))**2 - q), &
-                      open*(3*view%rho(i) - arc%radius(i)))
-         removed(i) = merge(1.0_wp, 0.0_wp, margin >= 0)
+         removed(i) = merge(1.0_wp, 0.0_wp, pole_margin(i, ends, view, arc, open) >= 0)
          distance2(i) = arc%beyond(i)**2 + ends%gap2(i) + removed(i)*merge(far2, near2, near2 == 0)
       end do
       call squared_depth(n, distance2, view%rho, arc%radius, depth2)
@@ -193,20 +291,9 @@ contains
          rule = shiftr(nodes(i) + 1, 1)
          ! The rarer treatments go in steps of four or eight nodes, which keeps their groups large.
          rule = rule + iand(2 - rule, merge(merge(3, 1, wide), int(removed(i)), rule > 10))
+         if (wide) rule = rule + merge(graded, 0, rule > 10)*int(open*removed(i))
          key(i) = int(abs(arc%outward(i)))*(min(rule, graded) + pole_removed*int(removed(i)))
       end do
-      if (.not. view%closed .or. p%want == want_gradient) return
-
-      do i = 1, n
-         near2 = min(ends%a(i)**2, ends%b(i)**2)
-         q = arc%beyond(i)**2 + near2
-         kc2(i) = q/((view%rho(i) + arc%radius(i))**2 + near2)
-         ! Not on an edge, nor so far from a short face that its two ends cancel.
-         margin = min(2 - depth2(i), kc2(i) - 1.0e-50_wp, (12*ends%dz(i))**2 - q)
-         usable(i) = merge(abs(arc%outward(i)), 0.0_wp, margin > 0)
-      end do
-      call steps_needed(n, kc2, steps)
-      key(:n) = key(:n) + int(usable(:n))*(elliptic + steps(:n) - key(:n))
    end subroutine choose
 
    !> Next to an edge: panels that grow geometrically away from the point.

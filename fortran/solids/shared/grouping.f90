@@ -27,7 +27,7 @@ contains
       integer, intent(in) :: key(n)  !! from 0 to max_key
       type(lane_groups), intent(out) :: groups
       integer(int16) :: tally(0:max_key)
-      integer :: chosen(n), rank(n), i, k, m, lowest, highest, filled
+      integer :: chosen(batch + 1), i, k, m, lowest, highest, filled
 
       groups%current = 0
       groups%total = 0
@@ -45,11 +45,11 @@ contains
       tally(lowest:highest) = 0
       m = 0
       do i = 1, n
-         if (key(i) == 0) cycle
-         m = m + 1
-         chosen(m) = i
-         rank(m) = tally(key(i)) + 1
-         tally(key(i)) = int(rank(m), int16)
+         chosen(m + 1) = i
+         m = m + min(key(i), 1)
+      end do
+      do i = 1, m
+         tally(key(chosen(i))) = tally(key(chosen(i))) + 1_int16
       end do
       ! Each tally turns into the number of lanes before its group.
       filled = 0
@@ -62,10 +62,9 @@ contains
          filled = groups%last(groups%total)
       end do
       do i = 1, m
-         rank(i) = rank(i) + tally(key(chosen(i)))
-      end do
-      do i = 1, m
-         groups%sorted(rank(i)) = chosen(i)
+         k = key(chosen(i))
+         tally(k) = tally(k) + 1_int16
+         groups%sorted(tally(k)) = chosen(i)
       end do
    end subroutine group_lanes
 

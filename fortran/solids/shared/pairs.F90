@@ -29,7 +29,7 @@ module pairs
    integer, parameter :: xxx = 1, xxy = 2, xyy = 3, yyy = 4, xxz = 5, xyz = 6, yyz = 7
 
    !> Lengths are in the tile's local frame and in its own unit, in which it is about 1 in size.
-   !> Points are at most 2**62 units away.
+   !> Points are at most 2**62 units away. A kernel changes only the results.
    type :: pair_batch
       real(wp) :: x(batch), y(batch), z(batch)  !! the point
       real(wp) :: shape(batch, max_values)  !! the tile, as its solid's `describe` routine gave it

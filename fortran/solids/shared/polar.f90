@@ -2,7 +2,7 @@
 !> This is the paper's rotation trick. Angles t are measured from the point.
 module polar
    use kinds, only: wp, pi, two_pi
-   use pairs, only: batch, pair_batch, want_gradient, xx, yy, xy, xz, yz, &
+   use pairs, only: lanes, batch, pair_batch, want_gradient, xx, yy, xy, xz, yz, &
                     xxx, xxy, xyy, yyy, xxz, xyz, yyz
    use vector_math, only: arctan2, sin_cos
    implicit none (type, external)
@@ -20,6 +20,8 @@ module polar
    end type polar_view
 
 contains
+
+   include "quick_root.inc"
 
    !> The same direction within [-pi, pi], without the error of a rounded 2 pi.
    elemental real(wp) function principal_angle(angle)
@@ -48,7 +50,7 @@ contains
       integer :: i
 
       do i = 1, p%n
-         rho = sqrt(p%x(i)**2 + p%y(i)**2)
+         rho = quick_root(p%x(i)**2 + p%y(i)**2)
          off_axis = merge(1.0_wp, 0.0_wp, rho > p%rounding(i, 1))
          inverse = off_axis/(rho + (1 - off_axis))
          view%rho(i) = off_axis*rho
@@ -92,9 +94,11 @@ contains
          spare(i) = (min(abs(view%t1(i)), abs(view%t2(i))) - slack(i))*view%rho(i) &
                     - p%rounding(i, 1)
       end do
-      do i = 1, p%n
-         if (spare(i) <= 0) call snap_to_limit(view, i, phi(i))
-      end do
+      if (count(spare(:p%n) <= 0) > 0) then
+         do i = 1, p%n
+            if (spare(i) <= 0) call snap_to_limit(view, i, phi(i))
+         end do
+      end if
       call sin_cos(p%n, 0.5_wp, view%t1, view%s1, view%c1)
       call sin_cos(p%n, 0.5_wp, view%t2, view%s2, view%c2)
       view%chord2(:p%n) = merge(4*min(view%s1(:p%n)**2, view%s2(:p%n)**2), 0.0_wp, &

@@ -1,15 +1,16 @@
-!> The field of a uniformly charged rectangle, up to its logarithms and arctangent.
+!> The field of a uniformly charged rectangle.
 !>
 !> Every difference between corners is multiplied out, so the results keep their relative accuracy
 !> at any distance. The rectangle spans u1 to u2 and a to b, measured from the point's foot, and
 !> r1a is the distance to the corner (u1, a).
 module rectangle
    use kinds, only: wp
-   use pairs, only: lanes, batch
+   use pairs, only: lanes, batch, strip
+   use vector_math, only: log_ratio, arctan2
    implicit none (type, external)
    private
    public :: corners, quotient, find_corners, corner_distances, edge_products
-   public :: edge_ratio, half_solid_angle
+   public :: edge_ratio, half_solid_angle, terms, find_terms
 
    type :: corners
       real(wp) :: r1a(batch), r1b(batch), r2a(batch), r2b(batch)  !! distances
@@ -20,6 +21,12 @@ module rectangle
       real(wp) :: num(batch), den(batch)
       real(wp) :: excess(batch)  !! num - den, free of cancellation
    end type quotient
+
+   !> The field along u and z, and half that along the normal; then the steps to those.
+   type :: terms
+      real(wp), dimension(strip) :: along, up, half_angle, y, x
+      real(wp), dimension(strip, 2) :: num, den, excess
+   end type terms
 
 contains
 
@@ -97,18 +104,9 @@ contains
       real(wp), intent(in) :: r1s(n), r1e(n), r2s(n), r2e(n)  !! distances to their starts and ends
       real(wp), intent(in) :: q1(n), q2(n)  !! their edge products
       type(quotient), intent(out) :: ratio
-      real(wp) :: long1, long2, starts, finals
-      integer :: i
 
-      do i = 1, n
-         long1 = r1s(i) + r1e(i) + length(i)
-         long2 = r2s(i) + r2e(i) + length(i)
-         starts = r1s(i) + r2s(i)
-         finals = r1e(i) + r2e(i)
-         ratio%num(i) = long2**2*q1(i)*(starts*finals)
-         ratio%den(i) = long1**2*q2(i)*(starts*finals)
-         ratio%excess(i) = -length(i)*apart(i)*(w1(i) + w2(i))*(starts + finals)*(long1*long2)
-      end do
+      call one_ratio(length, w1, w2, apart, r1s, r1e, r2s, r2e, q1, q2, ratio%num(:n), &
+                     ratio%den(:n), ratio%excess(:n))
    end subroutine edge_ratio
 
    !> Half the solid angle is atan2(y, x): the phase of the product of the corners' spin
@@ -121,17 +119,64 @@ contains
       real(wp), intent(in) :: r1a(n), r1b(n), r2a(n), r2b(n)
       real(wp), intent(in) :: q1(n), q2(n), qa(n), qb(n)  !! edge products of the edges at u1 ... b
       real(wp), intent(out) :: y(n), x(n)
+
+      call one_angle(height, u1, u2, du, a, b, dz, r1a, r1b, r2a, r2b, q1, q2, qa, qb, y, x)
+   end subroutine half_solid_angle
+
+   elemental subroutine one_ratio(length, w1, w2, apart, r1s, r1e, r2s, r2e, q1, q2, num, den, excess)
+      real(wp), intent(in) :: length, w1, w2, apart, r1s, r1e, r2s, r2e, q1, q2
+      real(wp), intent(out) :: num, den, excess
+      real(wp) :: long1, long2, starts, finals
+
+      long1 = r1s + r1e + length
+      long2 = r2s + r2e + length
+      starts = r1s + r2s
+      finals = r1e + r2e
+      num = long2**2*q1*(starts*finals)
+      den = long1**2*q2*(starts*finals)
+      excess = -length*apart*(w1 + w2)*(starts + finals)*(long1*long2)
+   end subroutine one_ratio
+
+   elemental subroutine one_angle(height, u1, u2, du, a, b, dz, r1a, r1b, r2a, r2b, q1, q2, qa, qb, &
+                                  y, x)
+      real(wp), intent(in) :: height, u1, u2, du, a, b, dz, r1a, r1b, r2a, r2b, q1, q2, qa, qb
+      real(wp), intent(out) :: y, x
       real(wp) :: tall, wide
+
+      y = height*du*dz*((r1a + r1b) + (r2a + r2b))
+      ! The two forms are equal; each is free of cancellation beside the longer edges.
+      tall = q1*q2 + (b*r1a + a*r1b)*(b*r2a + a*r2b) &
+             + (u1*u2 + height**2)*((r1a + r1b)*(r2a + r2b) + dz**2)
+      wide = qa*qb + (u2*r1a + u1*r2a)*(u2*r1b + u1*r2b) &
+             + (a*b + height**2)*((r1a + r2a)*(r1b + r2b) + du**2)
+      x = merge(tall, wide, dz > du)
+   end subroutine one_angle
+
+   !> All of the above for a `strip` of lanes, with nothing stored in between.
+   pure subroutine find_terms(n, height, ell, u1, u2, du, a, b, dz, t)
+      integer, intent(in) :: n
+      real(wp), intent(in), dimension(n) :: height, ell, u1, u2, du, a, b, dz
+      type(terms), intent(out) :: t
+      real(wp), dimension(strip) :: r1a, r1b, r2a, r2b
+      real(wp) :: h2, q1, q2, qa, qb
       integer :: i
 
+      call corner_distances(n, height, ell, u1, u2, a, b, r1a, r1b, r2a, r2b)
       do i = 1, n
-         y(i) = height(i)*du(i)*dz(i)*(r1a(i) + r1b(i) + r2a(i) + r2b(i))
-         ! The two forms are equal; each is free of cancellation beside the longer edges.
-         tall = q1(i)*q2(i) + (b(i)*r1a(i) + a(i)*r1b(i))*(b(i)*r2a(i) + a(i)*r2b(i)) &
-                + (u1(i)*u2(i) + height(i)**2)*((r1a(i) + r1b(i))*(r2a(i) + r2b(i)) + dz(i)**2)
-         wide = qa(i)*qb(i) + (u2(i)*r1a(i) + u1(i)*r2a(i))*(u2(i)*r1b(i) + u1(i)*r2b(i)) &
-                + (a(i)*b(i) + height(i)**2)*((r1a(i) + r2a(i))*(r1b(i) + r2b(i)) + du(i)**2)
-         x(i) = merge(tall, wide, dz(i) > du(i))
+         h2 = height(i)**2 + ell(i)**2
+         call two_edge_products(h2 + u1(i)**2, h2 + u2(i)**2, a(i), b(i), r1a(i)*r1b(i), &
+                                r2a(i)*r2b(i), q1, q2)
+         call two_edge_products(h2 + a(i)**2, h2 + b(i)**2, u1(i), u2(i), r1a(i)*r2a(i), &
+                                r1b(i)*r2b(i), qa, qb)
+         call one_angle(height(i), u1(i), u2(i), du(i), a(i), b(i), dz(i), &
+                        r1a(i), r1b(i), r2a(i), r2b(i), q1, q2, qa, qb, t%y(i), t%x(i))
+         call one_ratio(dz(i), u1(i), u2(i), du(i), r1a(i), r1b(i), r2a(i), r2b(i), q1, q2, &
+                        t%num(i, 1), t%den(i, 1), t%excess(i, 1))
+         call one_ratio(du(i), a(i), b(i), dz(i), r1a(i), r2a(i), r1b(i), r2b(i), qa, qb, &
+                        t%num(i, 2), t%den(i, 2), t%excess(i, 2))
       end do
-   end subroutine half_solid_angle
+      call arctan2(n, t%y, t%x, t%half_angle)
+      call log_ratio(n, t%num(:, 1), t%den(:, 1), t%excess(:, 1), t%along)
+      call log_ratio(n, t%num(:, 2), t%den(:, 2), t%excess(:, 2), t%up)
+   end subroutine find_terms
 end module rectangle

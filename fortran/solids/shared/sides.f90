@@ -2,11 +2,10 @@
 !> Corners are named by their end of the side (1, 2) and of z (a, b).
 module sides
    use kinds, only: wp
-   use pairs, only: batch, pair_batch, want_gradient, xx, yy, xy, xz, yz, &
+   use pairs, only: batch, strip, pair_batch, want_gradient, xx, yy, xy, xz, yz, &
                     xxx, xxy, xyy, yyy, xxz, xyz, yyz
-   use vector_math, only: log_ratio, arctan2
    use extrusion, only: z_range
-   use rectangle, only: corners, quotient, find_corners, edge_ratio, half_solid_angle
+   use rectangle, only: corners, terms, find_corners, find_terms
    implicit none (type, external)
    private
    public :: side_view, add_side
@@ -26,45 +25,39 @@ contains
       type(z_range), intent(in) :: ends
       type(side_view), intent(in) :: side
       real(wp), intent(in) :: outward  !! 1 if nu points out of the solid, else -1
-      type(corners) :: c
 
-      call find_corners(p%n, side%height, p%ell, side%u1, side%u2, ends%a, ends%b, c)
       if (p%want == want_gradient) then
-         call add_gradient(p, ends, side, c, outward)
+         call add_gradient(p, ends, side, outward)
       else
-         call add_tensor(p, ends, side, c, outward)
+         call add_tensor(p, ends, side, outward)
       end if
    end subroutine add_side
 
-   pure subroutine add_tensor(p, ends, side, c, outward)
+   pure subroutine add_tensor(p, ends, side, outward)
       type(pair_batch), intent(inout) :: p
       type(z_range), intent(in) :: ends
       type(side_view), intent(in) :: side
-      type(corners), intent(in) :: c
       real(wp), intent(in) :: outward
-      type(quotient) :: ratio
-      real(wp) :: y(batch), x(batch), angle(batch), along(batch), up(batch), nx, ny, hx, hy
-      integer :: i
+      type(terms) :: t
+      real(wp) :: nx, ny, hx, hy
+      integer :: first, m, i, l
 
-      call half_solid_angle(p%n, side%height, side%u1, side%u2, side%length, ends%a, ends%b, &
-                            ends%dz, c%r1a, c%r1b, c%r2a, c%r2b, c%q1, c%q2, c%qa, c%qb, y, x)
-      call arctan2(p%n, y, x, angle)
-      call edge_ratio(p%n, ends%dz, side%u1, side%u2, side%length, &
-                      c%r1a, c%r1b, c%r2a, c%r2b, c%q1, c%q2, ratio)
-      call log_ratio(p%n, ratio%num, ratio%den, ratio%excess, along)
-      call edge_ratio(p%n, side%length, ends%a, ends%b, ends%dz, &
-                      c%r1a, c%r2a, c%r1b, c%r2b, c%qa, c%qb, ratio)
-      call log_ratio(p%n, ratio%num, ratio%den, ratio%excess, up)
-      do i = 1, p%n
-         nx = -outward*side%ty(i)
-         ny = outward*side%tx(i)
-         hx = along(i)*side%tx(i) - 2*angle(i)*side%ty(i)
-         hy = along(i)*side%ty(i) + 2*angle(i)*side%tx(i)
-         p%k(i, xx) = p%k(i, xx) + nx*hx
-         p%k(i, yy) = p%k(i, yy) + ny*hy
-         p%k(i, xy) = p%k(i, xy) + nx*hy
-         p%k(i, xz) = p%k(i, xz) + nx*up(i)
-         p%k(i, yz) = p%k(i, yz) + ny*up(i)
+      do first = 1, p%n, strip
+         m = min(strip, p%n - first + 1)
+         call find_terms(m, side%height(first:), p%ell(first:), side%u1(first:), side%u2(first:), &
+                         side%length(first:), ends%a(first:), ends%b(first:), ends%dz(first:), t)
+         do i = 1, m
+            l = first + i - 1
+            nx = -outward*side%ty(l)
+            ny = outward*side%tx(l)
+            hx = t%along(i)*side%tx(l) - 2*t%half_angle(i)*side%ty(l)
+            hy = t%along(i)*side%ty(l) + 2*t%half_angle(i)*side%tx(l)
+            p%k(l, xx) = p%k(l, xx) + nx*hx
+            p%k(l, yy) = p%k(l, yy) + ny*hy
+            p%k(l, xy) = p%k(l, xy) + nx*hy
+            p%k(l, xz) = p%k(l, xz) + nx*t%up(i)
+            p%k(l, yz) = p%k(l, yz) + ny*t%up(i)
+         end do
       end do
    end subroutine add_tensor
 
@@ -119,16 +112,17 @@ contains
       end do
    end subroutine corner_difference
 
-   pure subroutine add_gradient(p, ends, side, c, outward)
+   pure subroutine add_gradient(p, ends, side, outward)
       type(pair_batch), intent(inout) :: p
       type(z_range), intent(in) :: ends
       type(side_view), intent(in) :: side
-      type(corners), intent(in) :: c
       real(wp), intent(in) :: outward
+      type(corners) :: c
       real(wp), dimension(batch) :: step_u, moment_u, step_z, moment_z, twist
       real(wp) :: tx, ty, nx, ny, d_nn, d_un, d_zn, d_yy, d_yz
       integer :: i
 
+      call find_corners(p%n, side%height, p%ell, side%u1, side%u2, ends%a, ends%b, c)
       call edge_slopes(p%n, ends%dz, side%u1, side%u2, side%length, &
                        c%r1a, c%r1b, c%r2a, c%r2b, c%q1, c%q2, step_u, moment_u)
       call edge_slopes(p%n, side%length, ends%a, ends%b, ends%dz, &
