@@ -89,8 +89,8 @@ contains
       real(c_double), intent(out) :: res(values)
       integer(c_int8_t), intent(out) :: on_edge(m)
 
-      res = 0
-      on_edge = 0
+      res = 0.0_c_double
+      on_edge = 0_c_int8_t
       call sweep_pairs(quantity, n, m, table, moments, interior, points, boxed, boxes, res, on_edge)
    end subroutine evaluate
 

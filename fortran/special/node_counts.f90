@@ -52,7 +52,9 @@ contains
                          + sqrt(real(centre(i) + half(i), sp)**2 + d2))
          minor = sqrt(max(major*major - h*h, 0.0_sp))
          ! Close to the real axis the two singularities act as one of twice the order.
-         merged = 0.75_sp*rough_log(min(max(minor*minor/d2, 1.0_sp), 400.0_sp))
+         merged = (0.75_sp*log(2.0_sp)*2.0_sp**(-23)) &
+                  *real(transfer(minor*minor, 1_int32) - transfer(d2, 1_int32), sp)
+         merged = min(max(merged, 0.0_sp), 4.5_sp)
          nodes(i) = 1 + int(min(most, (real(decay(i), sp) + harmonics*minor + merged) &
                                 /(2*rough_log(max((major + minor)/h, 1.0001_sp)))))
       end do

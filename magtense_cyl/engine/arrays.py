@@ -32,6 +32,9 @@ def vector_rows(vectors: ArrayLike, name: str) -> tuple[NDArray[Any], tuple[int,
         hint = "; transpose it?" if array.ndim == 2 and len(array) == 3 else ""
         raise ValueError(f"{name} must have shape (..., 3), not {array.shape}{hint}")
     rows = array.reshape(-1, 3)
+    # A sum is quicker than the test, and is finite only if all its terms are.
+    if len(rows) > _ROWS_AT_A_TIME and math.isfinite(np.einsum("ij->", rows)):
+        return rows, array.shape[:-1]
     for start in range(0, len(rows), _ROWS_AT_A_TIME):
         finite = np.isfinite(rows[start : start + _ROWS_AT_A_TIME])
         if np.count_nonzero(finite) < finite.size:

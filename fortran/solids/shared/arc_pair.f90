@@ -90,6 +90,7 @@ contains
       integer :: place(0:most_pairs), i, filled
 
       place = 0
+      !GCC$ unroll 4
       do i = 1, n
          place(rule(i)) = place(rule(i)) + 1
       end do
@@ -99,6 +100,7 @@ contains
          filled = filled - place(i)
          place(i) = filled
       end do
+      !GCC$ unroll 4
       do i = 1, n
          filled = place(rule(i)) + 1
          place(rule(i)) = filled
@@ -122,6 +124,7 @@ contains
       nodes = rules(0, 0, 0, 0, 0, 0, half(1), 0, 0)
       do start = 0, n - 1, strip
          m = min(strip, n - start)
+         !GCC$ unroll 8
          do i = 1, m
             !GCC$ unroll 1
             do j = 1, 8
@@ -152,6 +155,7 @@ contains
             moved(:3, i) = total(i, :3)  ! a gap would keep this from being a vector loop
             moved(4:, i) = total(i, :)
          end do
+         !GCC$ unroll 8
          do i = 1, m
             !GCC$ unroll 1
             do j = 1, 8

@@ -17,19 +17,19 @@ elemental real(wp) function quick_root(x)
    end if
 end function quick_root
 
-!> 1/sqrt(x) to 1.6e-5.
+!> 1/sqrt(x) to 2.1e-5.
 elemental real(wp) function rough_inverse_root(x) result(y)
    use, intrinsic :: iso_fortran_env, only: int64
    real(wp), intent(in) :: x
-   !> Less half the bits of x, this gives y with x y**2 from 3/4 to 27/32.
-   integer(int64), parameter :: seed = int(z"5FE4000000000000", int64)
-   !> The best parabola for the inverse root on that range.
-   real(wp), parameter :: c(0:2) = [2.10235491933_wp, -1.76092853853_wp, 0.66315308159_wp]
+   !> Less half the bits of x, this gives y with x y**2 from 0.633 to 0.720.
+   integer(int64), parameter :: seed = int(z"5FE2240000000000", int64)
+   !> The best parabola for the inverse root on that range. The seed makes its leading factor 1.
+   real(wp), parameter :: c(0:1) = [2.28254337179_wp, -2.25334153887_wp]
    real(wp) :: h
 
    y = transfer(seed - shiftr(transfer(x, seed), 1), y)
    h = (x*y)*y
-   y = y*(c(0) + h*(c(1) + h*c(2)))
+   y = y*(c(0) + h*(c(1) + h))
 end function rough_inverse_root
 
 !> x/sqrt(1 - e), by a series whose next term is below 1e-18 for a rough inverse root.
