@@ -51,13 +51,14 @@ contains
    subroutine coil_field(p)
       type(pair_batch), intent(inout) :: p
       type(lane_groups) :: groups
-      type(loop_sums) :: s
+      type(loop_sums), allocatable :: s
       real(wp), dimension(batch) :: rho, inner, width, radius
       real(wp) :: place(loops), weight(loops)
       integer :: key(batch), n, nodes, j
 
       p%inside(:p%n) = 0
       if (p%want == want_inside) return
+      allocate (s)
       p%k(:p%n, :) = 0
       rho(:p%n) = sqrt(p%x(:p%n)**2 + p%y(:p%n)**2)
       call choose_rules(p, rho, key)

@@ -1,7 +1,7 @@
 !> The rectangular prism, centred on the origin.
 module prism
    use kinds, only: wp
-   use pairs, only: batch, pair_batch, want_inside, want_gradient, components
+   use pairs, only: batch, strip, pair_batch, want_inside, want_gradient, components
    use shapes, only: tile_input, tile_shape, set_extent, prism_kernel, negative_size
    use gauss, only: gauss_node, gauss_weight
    use node_counts, only: line_nodes
@@ -98,34 +98,45 @@ contains
       type(z_range), intent(in) :: z
       integer, intent(in) :: key(batch)
       type(lane_groups) :: groups
-      type(line_ends) :: line
-      real(wp), dimension(batch) :: x, y, half_x, half_y, dx, dy, area
-      real(wp), allocatable :: total(:, :)
-      integer :: n, nx, ny, i, j
+      integer :: first
 
-      allocate (total(batch, 7))
       call group_lanes(p%n, key, groups)
       do while (next_group(groups))
-         n = groups%n
-         nx = groups%key/64
-         ny = mod(groups%key, 64)
-         call gather_ends(n, groups%lane, z, line)
-         x(:n) = p%x(groups%lane(:n))
-         y(:n) = p%y(groups%lane(:n))
-         half_x(:n) = 0.5_wp*p%shape(groups%lane(:n), 1)
-         half_y(:n) = 0.5_wp*p%shape(groups%lane(:n), 2)
-         total(:n, :components(p%want)) = 0
-         do i = 1, nx
-            dx(:n) = x(:n) - gauss_node(i, nx)*half_x(:n)
-            do j = 1, ny
-               dy(:n) = y(:n) - gauss_node(j, ny)*half_y(:n)
-               area(:n) = (gauss_weight(i, nx)*gauss_weight(j, ny))*half_x(:n)*half_y(:n)
-               call add_lines(n, p%want, line, dx, dy, area, total)
-            end do
-         end do
-         do j = 1, components(p%want)
-            p%k(groups%lane(:groups%count), j) = total(:groups%count, j)
+         do first = 1, groups%n, strip
+            call set_rods(min(strip, groups%n - first + 1), groups%lane(first:), groups%key/64, &
+                          mod(groups%key, 64), z, p)
          end do
       end do
    end subroutine set_area
+
+   pure subroutine set_rods(n, lane, nx, ny, z, p)
+      integer, intent(in) :: n, lane(n), nx, ny
+      type(z_range), intent(in) :: z
+      type(pair_batch), intent(inout) :: p
+      type(line_ends) :: line
+      real(wp), dimension(strip) :: x, y, half_x, half_y, dx, dy, area
+      real(wp) :: total(strip, 7)
+      integer :: i, j
+
+      call gather_ends(n, lane, z, line)
+      x(:n) = p%x(lane)
+      y(:n) = p%y(lane)
+      half_x(:n) = 0.5_wp*p%shape(lane, 1)
+      half_y(:n) = 0.5_wp*p%shape(lane, 2)
+      total(:n, :components(p%want)) = 0
+      do i = 1, nx
+         dx(:n) = x(:n) - gauss_node(i, nx)*half_x(:n)
+         do j = 1, ny
+            dy(:n) = y(:n) - gauss_node(j, ny)*half_y(:n)
+            area(:n) = (gauss_weight(i, nx)*gauss_weight(j, ny))*half_x(:n)*half_y(:n)
+            call add_lines(n, p%want, line, dx, dy, area, total)
+         end do
+      end do
+      ! The padding repeats a lane, with the same result.
+      do j = 1, components(p%want)
+         do i = 1, n
+            p%k(lane(i), j) = total(i, j)
+         end do
+      end do
+   end subroutine set_rods
 end module prism

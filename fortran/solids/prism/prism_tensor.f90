@@ -19,11 +19,12 @@ contains
       ! Indices 1 and 2 are the lower and upper end of x, y and z, less the edge's own direction.
       real(wp) :: at(batch, 2, 2), up(batch, 2), right(batch, 2)
       real(wp), allocatable :: r(:, :, :, :), qx(:, :, :), qy(:, :, :), qz(:, :, :)
-      type(quotient) :: ratio(2)
+      type(quotient), allocatable :: ratio(:)
       integer :: n, i
 
       n = p%n
       allocate (r(batch, 2, 2, 2), qx(batch, 2, 2), qy(batch, 2, 2), qz(batch, 2, 2))
+      allocate (ratio(2))
       do i = 1, n
          at(i, :, 1) = [x%a(i), x%b(i)]
          at(i, :, 2) = [y%a(i), y%b(i)]

@@ -5,6 +5,8 @@
 !> Lanes are sorted by their rules, and a vector may hold several: the shorter ones get further
 !> nodes of no weight, which change no bit of their sums.
 module arc_pair
+   use, intrinsic :: iso_c_binding, only: c_f_pointer
+   use aligned, only: memory, reserve
    use kinds, only: wp
    use pairs, only: lanes, batch, strip, padded, xx, yy, xy, xz, yz
    use gauss, only: max_nodes, gauss_node, gauss_weight
@@ -37,7 +39,8 @@ module arc_pair
    !> Two nodes, at the angles t, for one vector of lanes.
    type :: node_pair
       real(wp), dimension(lanes, 2) :: sag, dy  !! sin(t/2)**2 and -sin(t)/2
-      real(wp), dimension(lanes, 2, 2) :: ra, rb  !! the last index is the face
+      !> For each face: the distances to its ends a and b, and then f3 and g1 in their place.
+      real(wp), dimension(lanes, 2, 2) :: first, second
    end type node_pair
 
 contains
@@ -45,7 +48,7 @@ contains
    include "quick_root.inc"
 
    !> Adds the faces' part of 4 pi K to k.
-   pure subroutine add_arc_pair(n, rule, used, ends, view, outer, inner, k)
+   subroutine add_arc_pair(n, rule, used, ends, view, outer, inner, k)
       integer, intent(in) :: n
       integer, intent(in) :: rule(batch)  !! pairs of nodes, or 0
       real(wp), intent(in) :: used(batch, 2)  !! 1 for each face to integrate, else 0
@@ -53,13 +56,33 @@ contains
       type(polar_view), intent(in) :: view
       type(arc_view), intent(in) :: outer, inner
       real(wp), intent(inout) :: k(batch, 7)
-      !> A cache line for each lane, which moves in one piece: its input, and then its sums.
-      real(wp) :: rows(8, batch)
-      real(wp) :: scale, rise
-      integer :: lane(batch), sorted, i
+      type :: work
+         !> A cache line for each lane, which moves in one piece: its input, and then its sums.
+         real(wp) :: rows(8, batch)
+         type(node_pair) :: pair(most_pairs)
+      end type work
+      type(memory), target :: room
+      type(work), pointer :: w
+      integer :: lane(batch), sorted
 
       call sort_lanes(n, rule, lane, sorted)
       if (sorted == 0) return
+      call c_f_pointer(reserve(room, storage_size(w)), w)
+      call fill_rows(n, used, ends, view, outer, inner, w%rows)
+      call sum_lanes(sorted, lane, rule, count(view%half(:n) /= view%half(1)) == 0, view%half, &
+                     w%pair, w%rows)
+      call add_rows(n, used, ends, view, w%rows, k)
+   end subroutine add_arc_pair
+
+   pure subroutine fill_rows(n, used, ends, view, outer, inner, rows)
+      integer, intent(in) :: n
+      real(wp), intent(in) :: used(batch, 2)
+      type(z_range), intent(in) :: ends
+      type(polar_view), intent(in) :: view
+      type(arc_view), intent(in) :: outer, inner
+      real(wp), intent(out) :: rows(8, n)
+      integer :: i
+
       do i = 1, n
          rows(1, i) = view%centre(i)
          rows(2, i) = view%rho(i)
@@ -70,7 +93,17 @@ contains
          rows(7, i) = used(i, 1)*outer%beyond(i) + (1 - used(i, 1))
          rows(8, i) = used(i, 2)*inner%beyond(i) + (1 - used(i, 2))
       end do
-      call sum_lanes(sorted, lane, rule, count(view%half(:n) /= view%half(1)) == 0, view%half, rows)
+   end subroutine fill_rows
+
+   pure subroutine add_rows(n, used, ends, view, rows, k)
+      integer, intent(in) :: n
+      real(wp), intent(in) :: used(batch, 2), rows(8, n)
+      type(z_range), intent(in) :: ends
+      type(polar_view), intent(in) :: view
+      real(wp), intent(inout) :: k(batch, 7)
+      real(wp) :: scale, rise
+      integer :: i
+
       do i = 1, n
          scale = 2*max(used(i, 1), used(i, 2))*view%half(i)*ends%dz(i)
          rise = scale*(ends%a(i) + ends%b(i))
@@ -78,10 +111,10 @@ contains
          k(i, yz) = k(i, yz) + rise*rows(3 + yz, i)
          scale = scale*merge(1.0_wp, 2.0_wp, ends%a(i)*ends%b(i) < 0)
          k(i, xx) = k(i, xx) + scale*rows(3 + xx, i)
-         k(i, yy) = k(i, yy) + (2*scale)*rows(3 + yy, i)
-         k(i, xy) = k(i, xy) + (2*scale)*rows(3 + xy, i)
+         k(i, yy) = k(i, yy) + scale*rows(3 + yy, i)
+         k(i, xy) = k(i, xy) + scale*rows(3 + xy, i)
       end do
-   end subroutine add_arc_pair
+   end subroutine add_rows
 
    !> Those with a rule, the longest first, and padded with repeats of the last.
    pure subroutine sort_lanes(n, rule, lane, sorted)
@@ -110,14 +143,14 @@ contains
       sorted = padded(sorted)
    end subroutine sort_lanes
 
-   pure subroutine sum_lanes(n, lane, rule, one_span, half, rows)
+   pure subroutine sum_lanes(n, lane, rule, one_span, half, pair, rows)
       integer, intent(in) :: n, lane(n), rule(batch)
       logical, intent(in) :: one_span
       real(wp), intent(in) :: half(batch)
+      type(node_pair), intent(out) :: pair(most_pairs)
       real(wp), intent(inout) :: rows(8, batch)
       type(pair_strip) :: g
       type(rules) :: nodes
-      type(node_pair) :: pair(most_pairs)
       real(wp) :: moved(8, strip), total(strip, 5)
       integer :: start, m, at, i, j
 
@@ -149,7 +182,8 @@ contains
                call set_rules(lane(start + at + 1:), rule, half, nodes)
             end if
             call place_nodes(at, nodes%pairs(1), g, nodes, pair)
-            call sum_nodes(at, nodes%pairs(1), g, nodes, pair, total)
+            call weigh_nodes(at, nodes%pairs(1), g, nodes, pair)
+            call sum_nodes(at, nodes%pairs(1), g, pair, total)
          end do
          do i = 1, m
             moved(:3, i) = total(i, :3)  ! a gap would keep this from being a vector loop
@@ -243,10 +277,10 @@ contains
                spread = 4*g%rho(l)*g%radius(l, face)
                to_a = g%beyond(l, face)**2 + g%a(l)**2
                to_b = g%beyond(l, face)**2 + g%b(l)**2
-               pair(j)%ra(i, 1, face) = sqrt(spread*sag(1) + to_a)
-               pair(j)%ra(i, 2, face) = quick_root(spread*sag(2) + to_a)
-               pair(j)%rb(i, 1, face) = quick_root(spread*sag(1) + to_b)
-               pair(j)%rb(i, 2, face) = quick_root(spread*sag(2) + to_b)
+               pair(j)%first(i, 1, face) = sqrt(spread*sag(1) + to_a)
+               pair(j)%first(i, 2, face) = quick_root(spread*sag(2) + to_a)
+               pair(j)%second(i, 1, face) = quick_root(spread*sag(1) + to_b)
+               pair(j)%second(i, 2, face) = quick_root(spread*sag(2) + to_b)
             end do
          end do
       end do
@@ -255,17 +289,15 @@ contains
    !> f3 and g1 are as in the module `lines`, times the outward radius and the weight. With
    !> T = Ra Rb + q + |a b|, g1 = -rise/(Ra Rb (Ra + Rb)), and f3 is -dz/rise times g1 times T/q
    !> level with the face, or 2 + dz**2/T beyond its ends. The constant factors are left out.
-   pure subroutine sum_nodes(at, pairs, g, nodes, pair, total)
+   pure subroutine weigh_nodes(at, pairs, g, nodes, pair)
       integer, intent(in) :: at, pairs
       type(pair_strip), intent(in) :: g
       type(rules), intent(in) :: nodes
-      type(node_pair), intent(in) :: pair(pairs)
-      real(wp), intent(inout) :: total(strip, 5)
+      type(node_pair), intent(inout) :: pair(pairs)
       real(wp), parameter :: outward(2) = [1, -1]
-      real(wp), dimension(2) :: sag, dy, ra, rb, both, q, den, below, share, along, across, up
-      real(wp), dimension(2, 2) :: f3, g1, dx
+      real(wp), dimension(2) :: ra, rb, both, q, den, below, share
       real(wp), dimension(lanes) :: past, shift, extra
-      real(wp) :: sums(lanes, 5), r, inverse
+      real(wp) :: r, inverse
       integer :: i, j, l, face
 
       !GCC$ unroll 1
@@ -274,34 +306,52 @@ contains
          past(i) = merge(0.0_wp, 1.0_wp, g%a(l)*g%b(l) < 0)
          shift(i) = past(i)*(g%a(l)*g%b(l))
          extra(i) = (shift(i) - g%a(l)*g%b(l)) + past(i)*0.5_wp*(g%b(l) - g%a(l))**2
-         sums(i, :) = 0
       end do
       do j = 1, pairs
          !GCC$ unroll 1
          do i = 1, lanes
             l = at + i
-            sag = pair(j)%sag(i, :)
             !GCC$ unroll 2
             do face = 1, 2
                r = g%radius(l, face)
-               ra = pair(j)%ra(i, :, face)
-               rb = pair(j)%rb(i, :, face)
+               ra = pair(j)%first(i, :, face)
+               rb = pair(j)%second(i, :, face)
                both = ra*rb
-               q = (g%beyond(l, face)**2 + shift(i)) + (4*g%rho(l)*r)*sag
+               q = (g%beyond(l, face)**2 + shift(i)) + (4*g%rho(l)*r)*pair(j)%sag(i, :)
                den = q + past(i)*both
                below = both*(ra + rb)*den
                ! The two nodes share a division.
                inverse = nodes%weight(i, j)*(outward(face)*r)/(below(1)*below(2))
                share(1) = inverse*below(2)
                share(2) = inverse*below(1)
-               f3(:, face) = ((q + extra(i)) + both)*share
-               g1(:, face) = den*share
-               dx(:, face) = g%beyond(l, face) + (2*r)*sag
+               pair(j)%first(i, :, face) = ((q + extra(i)) + both)*share
+               pair(j)%second(i, :, face) = den*share
             end do
+         end do
+      end do
+   end subroutine weigh_nodes
+
+   pure subroutine sum_nodes(at, pairs, g, pair, total)
+      integer, intent(in) :: at, pairs
+      type(pair_strip), intent(in) :: g
+      type(node_pair), intent(in) :: pair(pairs)
+      real(wp), intent(inout) :: total(strip, 5)
+      real(wp), dimension(2) :: sag, dy, along, across, up
+      real(wp) :: sums(lanes, 5), f3(2, 2)
+      integer :: i, j, l
+
+      sums = 0
+      do j = 1, pairs
+         !GCC$ unroll 1
+         do i = 1, lanes
+            l = at + i
+            sag = pair(j)%sag(i, :)
             dy = pair(j)%dy(i, :)
-            along = dx(:, 1)*f3(:, 1) + dx(:, 2)*f3(:, 2)
-            across = dy*(g%radius(l, 1)*f3(:, 1) + g%radius(l, 2)*f3(:, 2))
-            up = g1(:, 1) + g1(:, 2)
+            f3 = pair(j)%first(i, :, :)
+            across = (2*g%radius(l, 1))*f3(:, 1) + (2*g%radius(l, 2))*f3(:, 2)
+            along = g%beyond(l, 1)*f3(:, 1) + g%beyond(l, 2)*f3(:, 2) + sag*across
+            across = dy*across
+            up = pair(j)%second(i, :, 1) + pair(j)%second(i, :, 2)
             ! Half the normal is (1/2 - sag, -dy).
             sag = 0.5_wp - sag
             sums(i, xx) = sums(i, xx) + sag(1)*along(1) + sag(2)*along(2)

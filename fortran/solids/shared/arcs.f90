@@ -3,8 +3,9 @@
 !> The integrand is singular where the distance to one of the two edges vanishes, and, level
 !> with the face, where q does. Both happen at imaginary angles -+ i depth.
 module arcs
+   use, intrinsic :: iso_fortran_env, only: int64
    use kinds, only: wp, pi
-   use pairs, only: lanes, batch, padded, pair_batch, want_gradient
+   use pairs, only: lanes, batch, pair_batch, want_gradient
    use node_counts, only: arc_nodes, ring_nodes, add_logarithm
    use grouping, only: lane_groups, group_lanes, next_group, pad_lanes
    use extrusion, only: z_range
@@ -78,139 +79,101 @@ contains
       real(wp) :: depth2(batch)
       integer :: key(batch)
 
+      if (count(arc%outward(:p%n) /= 0) == 0) return
       call choose(p, ends, view, arc, decay, key, depth2)
       call add_groups(p, ends, view, arc, key, depth2, plane)
    end subroutine add_arc
 
-   !> The same for the two faces of a segment or ring.
+   !> The same for the two faces of a segment or ring. It leaves their `outward` undefined.
    subroutine add_arcs(p, ends, view, outer, inner, decay, plane)
       type(pair_batch), intent(inout) :: p
       type(z_range), intent(in) :: ends
       type(polar_view), intent(in) :: view
-      type(arc_view), intent(in) :: outer, inner
+      type(arc_view), intent(inout) :: outer, inner
       real(wp), intent(in) :: decay(batch)
       real(wp), intent(inout) :: plane(batch)
 
       if (wide .and. .not. view%closed .and. p%want /= want_gradient) then
          call add_together(p, ends, view, outer, inner, decay)
-      else
-         call add_arc(p, ends, view, outer, decay, plane)
-         call add_arc(p, ends, view, inner, decay, plane)
       end if
+      call add_arc(p, ends, view, outer, decay, plane)
+      call add_arc(p, ends, view, inner, decay, plane)
    end subroutine add_arcs
 
-   !> One rule for both faces, but for those that are too close to the point for it.
+   !> The common cases, quickly: one rule for both faces, and graded panels for one that is too
+   !> close to the point for that. It clears `outward` where a face is done.
    subroutine add_together(p, ends, view, outer, inner, decay)
       type(pair_batch), intent(inout) :: p
       type(z_range), intent(in) :: ends
       type(polar_view), intent(in) :: view
-      type(arc_view), intent(in) :: outer, inner
+      type(arc_view), intent(inout) :: outer, inner
       real(wp), intent(in) :: decay(batch)
-      real(wp) :: used(batch, 2), depth2(batch), own(2)
-      integer :: left(batch)  !! bit 0 for the outer face, and bit 1 for the inner
-      integer :: rule(batch), lane(batch), found, start, i
+      real(wp), parameter :: minor2 = 0.2_wp  !! of the ellipse that the longest rules need clear
+      real(wp) :: used(batch, 2), depth2(batch, 2), least(batch), own(2), needed
+      integer :: rule(batch), i
 
       do i = 1, p%n
-         call try_rule(i, ends, view, outer, used(i, 1), own(1))
-         call try_rule(i, ends, view, inner, used(i, 2), own(2))
-         depth2(i) = min(own(1), own(2))
+         own = depth_of([outer%beyond(i), inner%beyond(i)]**2 + ends%gap2(i), &
+                        view%rho(i)*[outer%radius(i), inner%radius(i)])
+         depth2(i, :) = own
+         needed = minor2*view%half(i)**2 - (minor2/(1 + minor2))*view%centre(i)**2
+         used(i, 1) = merge(1.0_wp, 0.0_wp, own(1) > needed)*outer%outward(i)
+         used(i, 2) = merge(-1.0_wp, 0.0_wp, own(2) > needed)*inner%outward(i)
+         least(i) = min(max(own(1), 12 - 12*used(i, 1)), max(own(2), 12 - 12*used(i, 2)))
       end do
-      call arc_nodes(p%n, decay, view%centre, view%half, depth2, rule)
+      call arc_nodes(p%n, decay, view%centre, view%half, least, rule)
       do i = 1, p%n
          ! The count is less generous where the point is close.
          rule(i) = shiftr(rule(i) + 1, 1) + merge(1, 0, rule(i) > 20)
          used(i, :) = merge(1, 0, rule(i) <= most_pairs)*used(i, :)
          rule(i) = rule(i)*int(max(used(i, 1), used(i, 2)))
-         left(i) = int((outer%outward(i) - used(i, 1)) - 2*(inner%outward(i) + used(i, 2)))
+         outer%outward(i) = outer%outward(i) - used(i, 1)
+         inner%outward(i) = inner%outward(i) + used(i, 2)
       end do
       call add_arc_pair(p%n, rule, used, ends, view, outer, inner, p%k)
-
-      found = 0
-      do start = 0, p%n - 1, lanes
-         if (iany(left(start + 1:start + lanes)) == 0) cycle
-         if (found > batch - 2*lanes) then
-            call add_apart(found, lane, p, ends, view, outer, inner, decay)
-            found = 0
-         end if
-         do i = start + 1, start + lanes
-            lane(found + 1) = i
-            found = found + iand(left(i), 1)
-            lane(found + 1) = -i
-            found = found + shiftr(left(i), 1)
-         end do
-      end do
-      if (found > 0) call add_apart(found, lane, p, ends, view, outer, inner, decay)
+      call add_close(p, ends, view, outer, depth2(:, 1))
+      call add_close(p, ends, view, inner, depth2(:, 2))
    end subroutine add_together
 
-   pure subroutine try_rule(i, ends, view, arc, used, depth2)
-      integer, intent(in) :: i
-      type(z_range), intent(in) :: ends
-      type(polar_view), intent(in) :: view
-      type(arc_view), intent(in) :: arc
-      real(wp), intent(out) :: used, depth2  !! 1 and the depth if a single rule suits, else 0 and 12
-      real(wp), parameter :: minor2 = 0.2_wp  !! of the ellipse that the longest rules need clear
-      real(wp) :: outside
-
-      depth2 = depth_of(arc%beyond(i)**2 + ends%gap2(i), view%rho(i)*arc%radius(i))
-      outside = view%centre(i)**2*(1/(1 + minor2)) + depth2*(1/minor2) - view%half(i)**2
-      used = merge(1.0_wp, 0.0_wp, min(outside, -pole_margin(i, ends, view, arc, 1.0_wp)) > 0) &
-             *abs(arc%outward(i))
-      depth2 = max(depth2, 12*(1 - used))
-   end subroutine try_rule
-
-   !> Gives some faces, outer ones for positive lanes and inner ones for negative, a lane each in a
-   !> batch of their own.
-   subroutine add_apart(count, signed, p, ends, view, outer, inner, decay)
-      integer, intent(in) :: count, signed(count)
+   !> Graded panels for the rest, but where it pays to take the pole out.
+   pure subroutine add_close(p, ends, view, arc, depth2)
       type(pair_batch), intent(inout) :: p
       type(z_range), intent(in) :: ends
       type(polar_view), intent(in) :: view
-      type(arc_view), intent(in) :: outer, inner
-      real(wp), intent(in) :: decay(batch)
-      type :: faces
-         type(z_range) :: ends
-         type(arc_view) :: arc
-         real(wp) :: decay(batch)
-         type(pair_batch) :: p
-         type(polar_view) :: view
-      end type faces
-      type(faces), allocatable :: own
-      integer :: i, l
+      type(arc_view), intent(inout) :: arc
+      real(wp), intent(in) :: depth2(batch)
+      real(wp) :: near
+      integer :: lane(batch), found, start, i
 
-      allocate (own)
-      own%p%n = padded(count)
-      own%p%want = p%want
-      own%view%closed = .false.
-      do i = 1, own%p%n
-         l = signed(min(i, count))
-         own%arc%radius(i) = merge(outer%radius(abs(l)), inner%radius(abs(l)), l > 0)
-         own%arc%beyond(i) = merge(outer%beyond(abs(l)), inner%beyond(abs(l)), l > 0)
-         own%arc%outward(i) = merge(sign(1, l), 0, i <= count)
-         l = abs(l)
-         own%decay(i) = decay(l)
-         own%p%ell(i) = p%ell(l)
-         own%p%k(i, :5) = 0
-         own%ends%a(i) = ends%a(l)
-         own%ends%b(i) = ends%b(l)
-         own%ends%dz(i) = ends%dz(l)
-         own%ends%level(i) = ends%level(l)
-         own%ends%gap2(i) = ends%gap2(l)
-         own%view%rho(i) = view%rho(l)
-         own%view%centre(i) = view%centre(l)
-         own%view%half(i) = view%half(l)
-         own%view%chord2(i) = view%chord2(l)
-         own%view%t1(i) = view%t1(l)
-         own%view%t2(i) = view%t2(l)
-         own%view%s1(i) = view%s1(l)
-         own%view%c1(i) = view%c1(l)
-         own%view%s2(i) = view%s2(l)
-         own%view%c2(i) = view%c2(l)
+      found = 0
+      do start = 0, p%n - 1, lanes
+         if (.not. any_set(arc%outward(start + 1:))) cycle
+         do i = start + 1, start + lanes
+            if (arc%outward(i) == 0) cycle
+            near = min(abs(ends%a(i)), abs(ends%b(i)))
+            if (near >= min(8*abs(arc%beyond(i)), arc%radius(i)*view%half(i))) then
+               if (pole_margin(i, ends, view, arc, 1.0_wp) >= 0) cycle
+            end if
+            found = found + 1
+            lane(found) = i
+         end do
       end do
-      call add_arc(own%p, own%ends, own%view, own%arc, own%decay)
-      do i = 1, count
-         p%k(abs(signed(i)), :5) = p%k(abs(signed(i)), :5) + own%p%k(i, :5)
+      call add_graded(found, lane, depth2, .false., p, ends, view, arc)
+      arc%outward(lane(:found)) = 0
+   end subroutine add_close
+
+   pure logical function any_set(x)
+      real(wp), intent(in) :: x(lanes)
+      integer(int64) :: bits
+      integer :: i
+
+      bits = 0
+      !GCC$ unroll 1
+      do i = 1, lanes
+         bits = ior(bits, transfer(abs(x(i)), bits))
       end do
-   end subroutine add_apart
+      any_set = bits /= 0
+   end function any_set
 
    subroutine add_groups(p, ends, view, arc, key, depth2, plane)
       type(pair_batch), intent(inout) :: p
@@ -270,10 +233,6 @@ contains
       integer :: nodes(batch), rule, i, n
 
       n = p%n
-      if (count(arc%outward(:n) /= 0) == 0) then
-         key(:n) = 0
-         return
-      end if
       open = merge(0, 1, view%closed)
       do i = 1, n
          near2 = min(ends%a(i)**2, ends%b(i)**2)
@@ -291,7 +250,6 @@ contains
          rule = shiftr(nodes(i) + 1, 1)
          ! The rarer treatments go in steps of four or eight nodes, which keeps their groups large.
          rule = rule + iand(2 - rule, merge(merge(3, 1, wide), int(removed(i)), rule > 10))
-         if (wide) rule = rule + merge(graded, 0, rule > 10)*int(open*removed(i))
          key(i) = int(abs(arc%outward(i)))*(min(rule, graded) + pole_removed*int(removed(i)))
       end do
    end subroutine choose

@@ -50,7 +50,7 @@ contains
       type(fan_shape), intent(in) :: shape
       integer, intent(in) :: key(batch)
       type(lane_groups) :: groups
-      real(wp) :: total(batch, 7)
+      real(wp) :: total(strip, 7)
       integer :: first, n, c, i
 
       call group_lanes(p%n, key, groups)
@@ -74,7 +74,7 @@ contains
       type(z_range), intent(in) :: ends
       type(polar_view), intent(in) :: view
       type(fan_shape), intent(in) :: shape
-      real(wp), intent(out) :: total(batch, 7)
+      real(wp), intent(out) :: total(strip, 7)
       type(line_ends) :: line
       real(wp), dimension(strip) :: rho, centre, half, inner, width, along, aside, depth
       real(wp), dimension(strip) :: sin_c, cos_c, sin_x, cos_x, apex_x, apex_y

@@ -2,9 +2,10 @@
 !>
 !> With R = sqrt(q + z**2): f3, f5 and f7 are the integrals of R**(-3), R**(-5) and R**(-7) over
 !> z, and g1, g3 and g5 the differences of R**(-1), R**(-3) and R**(-5) between b and a.
+!> All routines take a `strip` of lanes at most.
 module lines
    use kinds, only: wp
-   use pairs, only: lanes, batch, want_gradient, xx, yy, xy, xz, yz, &
+   use pairs, only: lanes, strip, want_gradient, xx, yy, xy, xz, yz, &
                     xxx, xxy, xyy, yyy, xxz, xyz, yyz
    use extrusion, only: z_range
    implicit none (type, external)
@@ -12,8 +13,8 @@ module lines
    public :: line_ends, gather_ends, smooth_terms, line_slopes, add_lines
 
    type :: line_ends
-      real(wp) :: a(batch), b(batch)
-      real(wp) :: rise(batch)  !! b**2 - a**2
+      real(wp) :: a(strip), b(strip)
+      real(wp) :: rise(strip)  !! b**2 - a**2
    end type line_ends
 
 contains
@@ -114,8 +115,8 @@ contains
       type(line_ends), intent(in) :: ends
       real(wp), intent(in) :: dx(n), dy(n)  !! from the rod to the point
       real(wp), intent(in) :: area(n)
-      real(wp), intent(inout) :: k(batch, 7)
-      real(wp), dimension(batch) :: q, f3, f5, g3, ia, ib
+      real(wp), intent(inout) :: k(strip, 7)
+      real(wp), dimension(strip) :: q, f3, f5, g3, ia, ib
       real(wp) :: ya, yb, both, w3, w5, w7
       integer :: i
 
