@@ -51,7 +51,8 @@ contains
          front(:int(lead, int64)*(m + 1)) = 0
          do i = plan(at_element, node), plan(at_element, node + 1) - 1
             e = elements(i)
-            call add_element(first(e + 1) - first(e), unknown(first(e):), place, values(start(e):), &
+            call add_element(first(e + 1) - first(e), unknown(first(e):), place, &
+                             values(start(e):), &
                              lead, m, front)
          end do
          do while (plan(at_parent, waiting(top)%node) == node)

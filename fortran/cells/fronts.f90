@@ -1,7 +1,7 @@
 !> Plans the elimination of a sum of small dense matrices, the elements, along a tree.
 !>
-!> Each element belongs to a leaf. An unknown is a pivot of the lowest node that has all its elements
-!> below it, and a row of each node on the way there. Everything counts from 0.
+!> Each element belongs to a leaf. An unknown is a pivot of the lowest node that has all its
+!> elements below it, and a row of each node on the way there. Everything counts from 0.
 module fronts
    use, intrinsic :: iso_fortran_env, only: int64
    implicit none (type, external)

@@ -89,7 +89,8 @@ contains
                   height = dot_product(middle - inner(:, cell), normal)
                   surface(cell) = surface(cell) + area(made)
                   volume(cell) = volume(cell) + area(made)*abs(height)
-                  centre(:, cell) = centre(:, cell) + area(made)*abs(height)*(middle - inner(:, cell))
+                  centre(:, cell) = centre(:, cell) &
+                                    + area(made)*abs(height)*(middle - inner(:, cell))
                end do
                if (height < 0) corners(:, :, made) = corners(:, [2, 1, 4, 3], made)
                if (ring .and. middle(1) <= 0) area(made) = 0

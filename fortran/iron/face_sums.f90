@@ -198,8 +198,11 @@ contains
             finish = min(start + strip - 1, rows)
             if (count(labels(start:finish) /= labels(s)) == 0) cycle
             call classify(rows, c, s, start, finish, role)
-            role(start:finish) = merge(0.0_wp, role(start:finish), labels(start:finish) == labels(s))
-            if (.not. faces(s)%ring) call add_remote(rows, c, s, start, finish, charge(s), role, far)
+            role(start:finish) = merge(0.0_wp, role(start:finish), &
+                                       labels(start:finish) == labels(s))
+            if (.not. faces(s)%ring) then
+               call add_remote(rows, c, s, start, finish, charge(s), role, far)
+            end if
             do t = start, min(finish, size(faces))
                list(n + 1) = t
                n = n + merge(1, 0, role(t) > 0)

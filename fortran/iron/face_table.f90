@@ -76,7 +76,8 @@ contains
       f%diameter = length(f%high - f%low)
       f%radius = sqrt(maxval(sum(arm**2, 1)))
       do k = 1, 4
-         call place_node(f, gauss(2 - mod(k, 2)), gauss(1 + shiftr(k - 1, 1)), f%nodes(:, k), f%weights(k))
+         call place_node(f, gauss(2 - mod(k, 2)), gauss(1 + shiftr(k - 1, 1)), f%nodes(:, k), &
+                         f%weights(k))
       end do
       f%weights = f%weights/merge(2, 4, ring)
       if (.not. ring) f%moments = share(1)*triangle(arm(:, 1), arm(:, 2), arm(:, 3)) &

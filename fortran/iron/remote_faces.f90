@@ -30,7 +30,8 @@ contains
    !> How face s treats each other: -1 if moments suffice, 1 if s is in charge of the pair, else 0.
    !>
    !> The larger face is in charge, and a rule runs over the smaller. Near ties go by direction, so
-   !> that the two faces of a thin gap are treated alike, and their errors cancel as their charges do.
+   !> that the two faces of a thin gap are treated alike, and their errors cancel as their charges
+   !> do.
    pure subroutine classify(n, c, s, first, last, role)
       integer, intent(in) :: n, s, first, last  !! at most a `strip` apart
       real(wp), intent(in) :: c(n, 12)

@@ -23,7 +23,7 @@ def kernels() -> ModuleType:
 
 
 class Elements(NamedTuple):
-    """The pattern of a sum of small symmetric matrices, whose values lie end to end in one array."""
+    """The pattern of a sum of small symmetric matrices, whose values lie end to end."""
 
     size: int
     first: Numbers

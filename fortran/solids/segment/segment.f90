@@ -214,18 +214,21 @@ contains
       integer, intent(in) :: key(batch)
       real(wp), intent(in) :: loss(batch)
       real(wp) :: decay(batch), plane(batch)
-      integer :: n
+      integer :: n, i
 
       n = p%n
-      p%k(:n, :components(p%want)) = 0
-      outer%outward(:n) = 1 - min(key(:n), 1)
-      inner%outward(:n) = merge(0.0_wp, -outer%outward(:n), inner%radius(:n) == 0)
+      p%k(:n, 6:components(p%want)) = 0
+      do i = 1, n
+         p%k(i, :5) = 0
+         outer%outward(i) = 1 - min(key(i), 1)
+         inner%outward(i) = merge(0.0_wp, -outer%outward(i), inner%radius(i) == 0)
+      end do
       if (view%closed .and. p%want /= want_gradient) then
          call add_elliptic(p, ends, view, outer, loss)
          call add_elliptic(p, ends, view, inner, loss)
          if (count(abs(outer%outward(:n)) + abs(inner%outward(:n)) > 0) == 0) return
       end if
-      plane(:n) = 0
+      if (view%closed) plane(:n) = 0
       call outline_decay(p, loss, decay)
       call add_arcs(p, ends, view, outer, inner, decay, plane)
       if (.not. view%closed) then

@@ -93,7 +93,7 @@ contains
       real(wp), intent(in) :: decay(batch)
       real(wp), intent(inout) :: plane(batch)
 
-      if (wide .and. .not. view%closed .and. p%want /= want_gradient) then
+      if (.not. view%closed .and. p%want /= want_gradient) then
          call add_together(p, ends, view, outer, inner, decay)
       end if
       call add_arc(p, ends, view, outer, decay, plane)

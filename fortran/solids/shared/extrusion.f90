@@ -64,12 +64,15 @@ contains
    !> Divides the integrals by 4 pi, and completes K from its trace.
    pure subroutine finish(p)
       type(pair_batch), intent(inout) :: p
+      integer :: i
 
       if (p%want == want_gradient) then
          p%k(:p%n, :) = p%k(:p%n, :)*(1/(4*pi))
       else
-         p%k(:p%n, :5) = p%k(:p%n, :5)*(1/(4*pi))
-         p%k(:p%n, zz) = -p%inside(:p%n) - p%k(:p%n, xx) - p%k(:p%n, yy)
+         do i = 1, p%n
+            p%k(i, :5) = p%k(i, :5)*(1/(4*pi))
+            p%k(i, zz) = -p%inside(i) - p%k(i, xx) - p%k(i, yy)
+         end do
       end if
    end subroutine finish
 end module extrusion

@@ -144,18 +144,18 @@ contains
       integer :: i
 
       if (p%want /= want_gradient) then
-         call turn_matrix(p%n, view, p%k(:, xx), p%k(:, xy), p%k(:, yy))
          do i = 1, p%n
+            call turn_matrix(view%cos_phi(i), view%sin_phi(i), p%k(i, xx), p%k(i, xy), p%k(i, yy))
             u = p%k(i, xz)
             p%k(i, xz) = view%cos_phi(i)*u - view%sin_phi(i)*p%k(i, yz)
             p%k(i, yz) = view%sin_phi(i)*u + view%cos_phi(i)*p%k(i, yz)
          end do
          return
       end if
-      call turn_matrix(p%n, view, p%k(:, xxz), p%k(:, xyz), p%k(:, yyz))
       do i = 1, p%n
          c = view%cos_phi(i)
          s = view%sin_phi(i)
+         call turn_matrix(c, s, p%k(i, xxz), p%k(i, xyz), p%k(i, yyz))
          u = p%k(i, xxx)
          v = p%k(i, xxy)
          w = p%k(i, xyy)
@@ -167,23 +167,16 @@ contains
       end do
    end subroutine turn_back
 
-   pure subroutine turn_matrix(n, view, kxx, kxy, kyy)
-      integer, intent(in) :: n
-      type(polar_view), intent(in) :: view
-      real(wp), intent(inout) :: kxx(n), kxy(n), kyy(n)
-      real(wp) :: cc, ss, cs, u, v, w
-      integer :: i
+   pure subroutine turn_matrix(c, s, kxx, kxy, kyy)
+      real(wp), intent(in) :: c, s
+      real(wp), intent(inout) :: kxx, kxy, kyy
+      real(wp) :: u, v, w
 
-      do i = 1, n
-         cc = view%cos_phi(i)**2
-         ss = view%sin_phi(i)**2
-         cs = view%cos_phi(i)*view%sin_phi(i)
-         u = kxx(i)
-         v = kxy(i)
-         w = kyy(i)
-         kxx(i) = cc*u + ss*w - 2*cs*v
-         kxy(i) = cs*(u - w) + (cc - ss)*v
-         kyy(i) = ss*u + cc*w + 2*cs*v
-      end do
+      u = kxx
+      v = kxy
+      w = kyy
+      kxx = c**2*u + s**2*w - 2*(c*s)*v
+      kxy = (c*s)*(u - w) + (c**2 - s**2)*v
+      kyy = s**2*u + c**2*w + 2*(c*s)*v
    end subroutine turn_matrix
 end module polar

@@ -3,19 +3,25 @@
 !> sqrt(x) to within one rounding step, for a finite x that is zero or above 1e-300.
 !>
 !> With eight lanes the processor's root is no quicker per lane than with two, and takes several
-!> times as long as these thirteen operations. It has a unit of its own, though, so a loop is
+!> times as long as the thirteen operations of `series_root`. It has a unit of its own, though, so a loop is
 !> quickest with some roots of each kind.
 elemental real(wp) function quick_root(x)
    real(wp), intent(in) :: x
-   real(wp) :: y
 
    if (lanes < 8) then
       quick_root = sqrt(x)
    else
-      y = rough_inverse_root(x)
-      quick_root = corrected(x*y, 1 - (x*y)*y)
+      quick_root = series_root(x)
    end if
 end function quick_root
+
+elemental real(wp) function series_root(x)
+   real(wp), intent(in) :: x
+   real(wp) :: y
+
+   y = rough_inverse_root(x)
+   series_root = corrected(x*y, 1 - (x*y)*y)
+end function series_root
 
 !> 1/sqrt(x) to 2.1e-5.
 elemental real(wp) function rough_inverse_root(x) result(y)

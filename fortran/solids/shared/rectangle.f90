@@ -123,7 +123,8 @@ contains
       call one_angle(height, u1, u2, du, a, b, dz, r1a, r1b, r2a, r2b, q1, q2, qa, qb, y, x)
    end subroutine half_solid_angle
 
-   elemental subroutine one_ratio(length, w1, w2, apart, r1s, r1e, r2s, r2e, q1, q2, num, den, excess)
+   elemental subroutine one_ratio(length, w1, w2, apart, r1s, r1e, r2s, r2e, q1, q2, &
+                                  num, den, excess)
       real(wp), intent(in) :: length, w1, w2, apart, r1s, r1e, r2s, r2e, q1, q2
       real(wp), intent(out) :: num, den, excess
       real(wp) :: long1, long2, starts, finals
@@ -137,8 +138,8 @@ contains
       excess = -length*apart*(w1 + w2)*(starts + finals)*(long1*long2)
    end subroutine one_ratio
 
-   elemental subroutine one_angle(height, u1, u2, du, a, b, dz, r1a, r1b, r2a, r2b, q1, q2, qa, qb, &
-                                  y, x)
+   elemental subroutine one_angle(height, u1, u2, du, a, b, dz, r1a, r1b, r2a, r2b, &
+                                  q1, q2, qa, qb, y, x)
       real(wp), intent(in) :: height, u1, u2, du, a, b, dz, r1a, r1b, r2a, r2b, q1, q2, qa, qb
       real(wp), intent(out) :: y, x
       real(wp) :: tall, wide

@@ -32,7 +32,7 @@ class FaceList(NamedTuple):
 
     def take(self, rows: Indices) -> "FaceList":
         """Those with these numbers."""
-        return FaceList(*(column.take(rows, 0) for column in self))
+        return FaceList._make(column.take(rows, 0) for column in self)
 
 
 class Measures(NamedTuple):

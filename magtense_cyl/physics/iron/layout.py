@@ -275,7 +275,7 @@ class Layout:
             return Cuts(at, bulges, cells), starts
         seconds = at[1:] + math.tau, bulges[1:], cells
         twice = map(np.concatenate, zip((at, bulges, cells), seconds, strict=True))
-        return Cuts(*twice), starts + [count + start for start in starts[1:]]
+        return Cuts._make(twice), starts + [count + start for start in starts[1:]]
 
     def cell_count(self, places: Places) -> int:
         """That of a mesh."""

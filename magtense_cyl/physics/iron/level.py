@@ -122,7 +122,7 @@ def solve_on(
     system = System(mesh, problem.uneven[mesh.part], quadrature_tolerance(rtol), problem.workers)
     cavities, region = regions.find_regions(mesh, problem.tolerance)
     drives, body = _drives(problem, mesh, cavities, region)
-    total = Drive(*map(sum, zip(*(own for _, _, own in drives), strict=True)))
+    total = Drive._make(map(sum, zip(*(own for _, _, own in drives), strict=True)))
     H, M = _guess(mesh, previous if laws.curves else None).swapaxes(0, 1).take(mesh.side_cell, 1)
     field, solver, converged = newton.settle(
         system, laws.take(mesh.side_cell), total, (H, M), rtol, tick

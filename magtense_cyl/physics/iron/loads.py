@@ -64,4 +64,5 @@ def on_groups(problem: Problem, level: Level, group: Indices, rtol: float) -> Lo
     own = each(sides, H[sides], twist[sides])
     np.add.at(sums, label[sides], own.T)
     value = sums[:, :6].reshape(-1, 2, 3) * ([[0, 0, 1], [0, 0, 0]] if ring else 1)
-    return Loads(value, sums[:, 6], np.bincount(label[sides], own[6] * touching[sides], count), H)
+    contact = np.bincount(label[sides], own[6] * touching[sides], count).astype(float)
+    return Loads(value, sums[:, 6], contact, H)
