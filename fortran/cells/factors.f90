@@ -52,8 +52,7 @@ contains
          do i = plan(at_element, node), plan(at_element, node + 1) - 1
             e = elements(i)
             call add_element(first(e + 1) - first(e), unknown(first(e):), place, &
-                             values(start(e):), &
-                             lead, m, front)
+                             values(start(e):), lead, m, front)
          end do
          do while (plan(at_parent, waiting(top)%node) == node)
             e = waiting(top)%node

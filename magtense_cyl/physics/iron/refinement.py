@@ -35,8 +35,8 @@ def _indicators(work: Work, adjoint: Field) -> Array:
     on_skin = mesh.side_face < mesh.skin
     areas = np.bincount(slot, mesh.faces.area[mesh.side_face] * on_skin, size).reshape(-1, 6)
 
-    between, surface = np.ones((2, cells.shape[1]))
-    within = np.ones(len(slot))
+    between, within = np.ones(cells.shape[1]), np.ones(len(slot))
+    surface = np.ones((cells.shape[1], 6))
     for field in work.field, adjoint:
         H, M = cell_means(system, field.H), cell_means(system, field.M)
         between *= np.abs(dots(*(np.subtract(*means.take(cells, 0)) for means in (H, M))))
