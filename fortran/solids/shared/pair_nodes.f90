@@ -36,8 +36,7 @@ module pair_nodes
    type :: node_pair
       real(wp) :: weight(lanes)
       real(wp), dimension(lanes, 2) :: sag, dy  !! sin(t/2)**2 and -sin(t)/2
-      !> For each face: the distances to its ends a and b, and then f3 and g1 in their place.
-      real(wp), dimension(lanes, 2, 2) :: first, second
+      real(wp), dimension(lanes, 2, 2) :: ra, rb  !! for each face, the distances to its ends
    end type node_pair
 
 contains
@@ -80,25 +79,16 @@ contains
    pure subroutine sum_nodes(at, pairs, g, pair, total)
       integer, intent(in) :: at, pairs
       type(pair_lanes), intent(in) :: g
-      type(node_pair), intent(inout) :: pair(pairs)
+      type(node_pair), intent(in) :: pair(pairs)
       real(wp), intent(inout) :: total(stretch, 5)
       real(wp) :: sums(lanes, 5), f3(2, 2), g1(2, 2)
       integer :: i, j
 
-      do j = 1, pairs
-         !GCC$ unroll 1
-         do i = 1, lanes
-            call weigh(i, at + i, g, pair(j), f3, g1)
-            pair(j)%first(i, :, :) = f3
-            pair(j)%second(i, :, :) = g1
-         end do
-      end do
       call clear(sums)
       do j = 1, pairs
          !GCC$ unroll 1
          do i = 1, lanes
-            f3 = pair(j)%first(i, :, :)
-            g1 = pair(j)%second(i, :, :)
+            call weigh(i, at + i, g, pair(j), f3, g1)
             call add(i, at + i, g, pair(j), f3, g1, sums)
          end do
       end do
@@ -162,13 +152,13 @@ contains
       s = g%sin_c(l)*rules%cos_x(i, j) + (side*g%cos_c(l))*rules%sin_x(i, j)
       sag = s*s
       ! The divider takes two of the eight roots on wide vectors, and seven on narrow ones.
-      pair%first(i, 1, 1) = sqrt(g%spread(l, 1)*sag(1) + g%to_a(l, 1))
-      pair%first(i, 2, 1) = quick_root(g%spread(l, 1)*sag(2) + g%to_a(l, 1))
-      pair%second(i, 1, 1) = series_root(g%spread(l, 1)*sag(1) + g%to_b(l, 1))
-      pair%second(i, 2, 1) = quick_root(g%spread(l, 1)*sag(2) + g%to_b(l, 1))
-      pair%first(i, 1, 2) = sqrt(g%spread(l, 2)*sag(1) + g%to_a(l, 2))
-      pair%first(i, 2, 2) = quick_root(g%spread(l, 2)*sag(2) + g%to_a(l, 2))
-      pair%second(i, :, 2) = quick_root(g%spread(l, 2)*sag + g%to_b(l, 2))
+      pair%ra(i, 1, 1) = sqrt(g%spread(l, 1)*sag(1) + g%to_a(l, 1))
+      pair%ra(i, 2, 1) = quick_root(g%spread(l, 1)*sag(2) + g%to_a(l, 1))
+      pair%rb(i, 1, 1) = series_root(g%spread(l, 1)*sag(1) + g%to_b(l, 1))
+      pair%rb(i, 2, 1) = quick_root(g%spread(l, 1)*sag(2) + g%to_b(l, 1))
+      pair%ra(i, 1, 2) = sqrt(g%spread(l, 2)*sag(1) + g%to_a(l, 2))
+      pair%ra(i, 2, 2) = quick_root(g%spread(l, 2)*sag(2) + g%to_a(l, 2))
+      pair%rb(i, :, 2) = quick_root(g%spread(l, 2)*sag + g%to_b(l, 2))
       pair%weight(i) = rules%weight(i, j)
       pair%sag(i, :) = sag
       pair%dy(i, :) = s*((side*g%sin_c(l))*rules%sin_x(i, j) - g%cos_c(l)*rules%cos_x(i, j))
@@ -188,8 +178,8 @@ contains
 
       !GCC$ unroll 2
       do face = 1, 2
-         ra = pair%first(i, :, face)
-         rb = pair%second(i, :, face)
+         ra = pair%ra(i, :, face)
+         rb = pair%rb(i, :, face)
          both = ra*rb
          q = g%to_line(l, face) + g%spread(l, face)*pair%sag(i, :)
          den = q + g%past(l)*both
