@@ -18,7 +18,7 @@ module pairs
    !> in integers or single precision take two vectors at a time.
    integer, parameter :: batch = 272
    !> Routines with many work arrays take this many lanes at a time, which spares cache and stack.
-   integer, parameter :: strip = 64
+   integer, parameter :: strip = 32
    integer, parameter :: max_values = 12
 
    integer, parameter :: want_inside = 0, want_tensor = 1, want_gradient = 2
