@@ -69,7 +69,8 @@ checked: .venv/with-test
 	$(WITH_TOOLS) pip install -q --no-build-isolation --no-deps --no-compile \
 		--target build/checked -Cbuild-dir=build/meson-checked -Csetup-args=-Dchecked=true .
 	OPENBLAS_NUM_THREADS=1 MAGTENSE_CYL_ISA=baseline PYTHONPATH=build/checked \
-		$(BIN)/$(PYTEST) -rfE -k "not slow or $(HARD)" tests/solids tests/engine
+		$(BIN)/$(PYTEST) -rfE -k "not slow or $(HARD)" tests/solids tests/engine \
+		tests/physics/iron
 
 # A wheel in dist/ that carries the Fortran runtime.
 wheel: build/wheel/built .venv-build/repair

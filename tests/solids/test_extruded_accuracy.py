@@ -76,6 +76,21 @@ def test_the_weak_field_in_the_bore_of_a_long_tube(span):
     assert relative_error(tensor(tube, point), references.tensor(tube, point)) < 1e-12
 
 
+@functools.cache
+def tensors_by_the_axis(inner, height):
+    ring = segment([(1 + inner) / 2, 0, 0], [1 - inner, 2 * np.pi, height])
+    places = [(0, 0.1), (1e-12, 0.5), (1e-7, 0.3), (1e-3, 0.8), (0.05, -0.2)]
+    points = [cartesian(rho, 0.7, z * height) for rho, z in places]
+    return ring, points, np.array([references.tensor(ring, point) for point in points])
+
+
+@pytest.mark.parametrize(("inner", "height"), [(0.5, 0.6), (0.9, 0.05), (0.2, 8)])
+@pytest.mark.slow
+def test_a_closed_ring_keeps_its_digits_by_the_axis(inner, height):
+    ring, points, expected = tensors_by_the_axis(inner, height)
+    assert relative_error(tensor(ring, points), expected).max() < 1e-13
+
+
 SOLIDS = {
     "segment": segment([0.75, 0.4, 0.1], [0.5, 0.9, 0.6]),
     "wide": segment([0.75, 0.4, 0.1], [0.5, 5.9, 3.0]),
