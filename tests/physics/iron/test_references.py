@@ -108,8 +108,8 @@ def test_a_sharp_field_that_all_meshes_smooth_alike_is_reported(point):
         B_field(solve(tiles_of(CASES["c_core_mu1000"])), MM * np.array(point))
 
 
-def results(tiles, points, part, rtol):
-    solution = solve(tiles, rtol, points)
+def results(tiles, points, part, rtol, memory=None):
+    solution = solve(tiles, rtol, points, memory=memory)
     return B_field(solution, points), force_torque(solution[part], solution)[0], solution
 
 
@@ -134,7 +134,7 @@ def test_the_estimate_is_honest_on_random_circuits(circuit, seed, tolerances, fi
     tiles, points, part = circuit(seed)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", AccuracyWarning)
-        B, F, fine = results(tiles, points, part, finest)
+        B, F, fine = results(tiles, points, part, finest, memory=6e9)
     assert fine.error < tolerances[-1] / 2
     steel = tiles[tiles.magnet_type != 1]
     steel.M[:] = 1
