@@ -12,6 +12,9 @@ Axes = tuple[Array, Array, Array]
 DECIMALS = 9
 """MagTense rounds its axes to this many decimals, and its results depend on that."""
 
+UNCHOSEN = (0.0, 0.0, 1.0), (0.0, -1.0, 0.0)
+"""u_ea and u_oa1 of a tile that is built without M. Assigning u_ea never gives this pair."""
+
 
 def _vectors(x: Any, y: Any, z: Any) -> Array:
     vectors = np.empty((*x.shape, 3))

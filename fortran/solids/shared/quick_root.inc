@@ -3,8 +3,8 @@
 !> sqrt(x) to within one rounding step, for a finite x that is zero or above 1e-300.
 !>
 !> With eight lanes the processor's root is no quicker per lane than with two, and takes several
-!> times as long as the thirteen operations of `series_root`. It has a unit of its own, though, so a loop is
-!> quickest with some roots of each kind.
+!> times as long as the thirteen operations of `series_root`. It has a unit of its own, though, so
+!> a loop is quickest with some roots of each kind.
 elemental real(wp) function quick_root(x)
    real(wp), intent(in) :: x
 

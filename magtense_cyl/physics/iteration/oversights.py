@@ -12,7 +12,7 @@ from magtense_cyl.physics.iteration.materials import Mask, Materials, iterated
 from magtense_cyl.physics.omissions import MAGNET_MU_R
 from magtense_cyl.solids import Cylindrical, are
 from magtense_cyl.tiles import Tiles
-from magtense_cyl.tiles.axes import axes_from_angles, length, random_angles
+from magtense_cyl.tiles.axes import UNCHOSEN, axes_from_angles, length, random_angles
 from magtense_cyl.tiles.geometry import mirror_images
 
 _MISSED_RISE = 0.05
@@ -50,10 +50,11 @@ def check_permeabilities(tiles: Tiles) -> None:
     )
     uneven = free & hard & (tiles.M_rem == 0) & (along != across)
     if (uneven := uneven & (np.maximum(along, across) > MAGNET_MU_R)).any():
-        unchosen = axes_from_angles(random_angles(max(tiles.n, 4096), 42))[0]
+        random = axes_from_angles(random_angles(max(tiles.n, 4096), 42))[0]
+        built = (np.hstack([tiles.u_ea, tiles.u_oa1]) == np.ravel(UNCHOSEN)).all(axis=1)
         warn_about(
-            uneven & np.isin(tiles.u_ea @ (1, 1j, 0), unchosen @ (1, 1j, 0)),
-            "mu_r_ea {:g} holds only along u_ea, which was left at a random direction, and "
+            uneven & (built | np.isin(tiles.u_ea @ (1, 1j, 0), random @ (1, 1j, 0))),
+            "mu_r_ea {:g} holds only along u_ea, which was never assigned, and "
             "mu_r_oa {:g} across it; for iron, set magnet_type=3",
             along,
             across,

@@ -11,7 +11,7 @@ from magtense_cyl.errors import TileError
 from magtense_cyl.solids.coil import Coil
 from magtense_cyl.solids.segment import CylindricalSegment, Segment, is_closed
 from magtense_cyl.tiles import Tiles, forms, from_arrays
-from magtense_cyl.tiles.axes import length
+from magtense_cyl.tiles.axes import UNCHOSEN, length
 
 _FULL_TURN = 2 * math.pi
 
@@ -98,9 +98,11 @@ def cylinder_tile(
         raise TileError("tile 0: a soft tile has no axes of its own; leave out axes='cylindrical'")
     vector = _magnetization(M, polarization, soft)
     remanence = length(vector)
-    u_ea = vector / remanence if remanence else np.array([0.0, 0.0, 1.0])
-    u_oa1 = np.cross(u_ea, np.eye(3)[np.argmin(np.abs(u_ea))])
-    u_oa1 /= length(u_oa1)
+    u_ea, u_oa1 = np.array(UNCHOSEN)
+    if remanence:
+        u_ea = vector / remanence
+        u_oa1 = np.cross(u_ea, np.eye(3)[np.argmin(np.abs(u_ea))])
+        u_oa1 /= length(u_oa1)
     return from_arrays(
         1,
         tile_type=(Segment if axes == "cartesian" else CylindricalSegment).tile_type,

@@ -19,7 +19,9 @@ from magtense_cyl import (
     force_torque,
     halbach_ring,
     iterate_magnetization,
+    polygon_tile,
     refine,
+    solve,
 )
 from solver_cases import in_field, magnet, prism, soft, sphere
 
@@ -121,6 +123,23 @@ def test_permeability_along_an_axis_that_nobody_chose_warns():
         iterate_magnetization(magnet([0, 0, 0]) + balls)
     for meant in {"easy_axis": [0, 0, 1]}, {"mag_angle": [1, 2]}, {"mu_r_oa": 1000}:
         iterate_magnetization(in_field(sphere(mu_r_ea=1000, **meant), [0, 0, 1]))
+
+
+@pytest.mark.parametrize("solver", [iterate_magnetization, solve])
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda: cylinder_tile((0, 1), z=(0, 1), M=(0, 0, 0)),
+        lambda: polygon_tile([(0, 0), (1, 0), (1, 1), (0, 1)], (0, 1), (0, 0, 0)),
+    ],
+)
+def test_a_tile_that_is_built_without_M_has_no_chosen_axis(build, solver):
+    part = build()
+    part.mu_r_ea = 3
+    with pytest.warns(MagtenseWarning, match="tile 0.*magnet_type=3"):
+        solver(in_field(part.copy(), [0, 0, 1]))
+    part.u_ea = [0, 0, 1]
+    solver(in_field(part, [0, 0, 1]))
 
 
 @pytest.mark.parametrize("mu_r", [1, 1.17])
