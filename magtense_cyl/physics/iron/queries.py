@@ -20,6 +20,8 @@ from magtense_cyl.tiles import geometry, take
 
 SLACK = 1.4
 """An estimate may be so many times `rtol` before it is reported."""
+_SLACK_AT_POINTS = 1.1
+"""The same for a field, whose estimate at a single point is less sure."""
 
 _POINTS_AT_ONCE = 4096
 _STEP = 1e-6  # of the size of the parts, for the gradient
@@ -46,7 +48,8 @@ def _field_and_error(
     errors = goals.error_of(history)[0]
     errors += np.linalg.norm(_vectors(quantity, *probes.smoothing(levels[-1], chosen)), axis=1)
     size = np.linalg.norm(history[-1], axis=1) * probes.leeway + 1e-300
-    if len(rows := np.flatnonzero(errors > SLACK * rtol * size)) and quantity is not Quantity.M:
+    rows = np.flatnonzero(errors > _SLACK_AT_POINTS * rtol * size)
+    if len(rows) and quantity is not Quantity.M:
         doubtful = Probes(problem, points[rows])
         floor = goals.NULL * goals.field_nearby(doubtful, levels[0], quantity is Quantity.B, chosen)
         size[rows] = np.maximum(size[rows], floor * doubtful.leeway)
@@ -96,7 +99,7 @@ def field(
                 found = _field_and_error(problem, levels, chosen, quantity, own, rtol)
                 result[rows], errors[rows] = found
             bar.update(len(own))
-    if count := np.count_nonzero(errors > SLACK * rtol):
+    if count := np.count_nonzero(errors > _SLACK_AT_POINTS * rtol):
         worst = int(np.argmax(errors))
         warn(
             f"at {count} of {len(points)} points the solution's mesh is too coarse for rtol = "

@@ -108,6 +108,17 @@ def test_a_sharp_field_that_all_meshes_smooth_alike_is_reported(point):
         B_field(solve(tiles_of(CASES["c_core_mu1000"])), MM * np.array(point))
 
 
+@pytest.mark.parametrize(("seed", "point"), [(11, (0.711, 0, -5.637)), (27, (7.202, 0, 4.364))])
+@pytest.mark.slow
+def test_a_point_that_converges_slowly_is_right_or_reported(seed, point):
+    tiles, point = round_circuit(seed)[0], MM * np.array(point)
+    expected, solution = B_field(solve(tiles, 2e-3, point), point), solve(tiles)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        error = errors(B_field(solution, point), expected)
+    assert caught or error < 1.5e-2
+
+
 def results(tiles, points, part, rtol, memory=None):
     solution = solve(tiles, rtol, points, memory=memory)
     return B_field(solution, points), force_torque(solution[part], solution)[0], solution
